@@ -1,0 +1,48 @@
+"""An experiment runner for compressed sensing, with fast and checked baselines."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from csbench.errors import InputError, RunError
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Result",
+    "RunError",
+    "as_operator",
+    "coherence",
+    "load",
+    "rip_constant",
+    "run",
+    "solve",
+]
+
+if TYPE_CHECKING:
+    from csbench.experiments.results import load
+    from csbench.experiments.runner import run
+    from csbench.linalg.inputs import as_operator
+    from csbench.linalg.rip import coherence, rip_constant
+    from csbench.solvers import Result, solve
+
+# Imported on first use, so that `csbench --help` does not wait for numba and pandas.
+_HOMES = {
+    "Result": "solvers",
+    "as_operator": "linalg.inputs",
+    "coherence": "linalg.rip",
+    "load": "experiments.results",
+    "rip_constant": "linalg.rip",
+    "run": "experiments.runner",
+    "solve": "solvers",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'csbench' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"csbench.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,85 @@
+"""A matrix held as an array."""
+
+from collections import Counter
+from typing import Self
+
+import numpy as np
+
+from csbench.linalg import kernels
+from csbench.linalg.kernels import NO_INDICES, Array
+from csbench.linalg.operator import Operator, double
+from csbench.linalg.screen import Screen
+
+# Building the screen costs about this many plain scans. Waiting for as many before building it
+# keeps any solve within twice the time of the better choice.
+SCANS_BEFORE_SCREEN = 6
+# Below this many entries a plain scan is over before a screened one has started.
+SMALLEST_SCREENED = 4096
+
+
+class Dense(Operator):
+    """Takes C or Fortran order as it comes. Fortran order is faster: columns are contiguous."""
+
+    def __init__(self, array: Array) -> None:
+        super().__init__((array.shape[0], array.shape[1]), array.dtype)
+        self.rows = array.T  # the columns of A
+        self.rows.flags.writeable = False
+        self._screenable = array.dtype.kind == "f" and array.size >= SMALLEST_SCREENED
+
+    def _forward(self, x: Array) -> Array:
+        return x @ self.rows
+
+    def _adjoint(self, r: Array) -> Array:
+        return (self.rows @ r.conj()).conj()
+
+    def _norms(self) -> Array:
+        return kernels.row_norms(self.rows)
+
+    def take_rows(self, rows: Array) -> "Dense":
+        if self.rows.flags.c_contiguous:
+            return Dense(self.rows.take(rows, axis=1).T)
+        return Dense(self.rows.T[rows])
+
+    def prepare(self) -> Self:
+        if self._screenable:
+            self.shared("screen", lambda: Screen.of(self.rows))
+        return super().prepare()
+
+    def _result(self, size: int, v: Array) -> Array:
+        return np.zeros(size, v.dtype if v.dtype.kind == "c" else double(self.dtype))
+
+    def combine(self, support: Array, values: Array) -> Array:
+        if not self.rows.flags.c_contiguous and 16 * len(support) > self.shape[1]:
+            return super().combine(support, values)  # so many strided columns cost more than all
+        out = self._result(self.shape[0], values)
+        return kernels.combine_rows(self.rows, self.weights, support, values, out)
+
+    def correlate(self, indices: Array, r: Array) -> Array:
+        out = self._result(len(indices), r)
+        return kernels.correlate_rows(self.rows, self.weights, indices, r, out)
+
+    def columns(self, indices: Array, out: Array) -> Array:
+        return kernels.gather_rows(self.rows, self.weights, indices, out)
+
+    def _screen(self) -> Screen | None:
+        if "screen" not in self._local:
+            if not (self._screenable and self.screened):
+                return None
+            counts: Counter[str] = self.shared("counts", Counter)
+            counts["scans"] += 1
+            if "screen" not in self._shared and counts["scans"] <= SCANS_BEFORE_SCREEN:
+                return None
+            screen = self.shared("screen", lambda: Screen.of(self.rows))
+            self._local["screen"] = screen.weighted(self.weights)
+        return self._local["screen"]
+
+    def largest(self, r: Array, count: int, exclude: Array = NO_INDICES) -> tuple[Array, Array]:
+        if 4 * count < self.shape[1] and r.dtype.kind == "f" and (screen := self._screen()):
+            return screen.largest(self.rows, self.weights, r, count, exclude)
+        return super().largest(r, count, exclude)
+
+    def gradient(self, r: Array, support: Array, count: int) -> tuple[Array, Array, Array]:
+        return self.correlate(support, r), *self.largest(r, count, support)
+
+    def to_array(self) -> Array:
+        return self.rows.T if np.all(self.weights == 1) else super().to_array()

@@ -1,0 +1,23 @@
+"""Least squares on a support that changes: the choice among three methods."""
+
+from csbench.linalg.fit import Fit
+from csbench.linalg.iterative import IterativeFit
+from csbench.linalg.kernels import Array
+from csbench.linalg.normal_equations import GramFit
+from csbench.linalg.operator import Operator
+from csbench.linalg.qr import UpdatingQR
+
+# The most entries of A that a fit may hold as dense columns.
+MOST_HELD = 2**25
+# LSQR takes some tens of products, so fetching this many matrix-free columns is no slower.
+FEW_COLUMNS = 32
+
+
+def least_squares(A: Operator, b: Array, capacity: int, change: int) -> Fit:
+    """An empty fit for supports of up to `capacity` columns, about `change` of them new a step."""
+    capacity = min(capacity, A.shape[1])
+    if A.shape[0] * capacity > MOST_HELD or (not A.explicit and change > FEW_COLUMNS):
+        return IterativeFit(A, b)
+    if change <= 2 and capacity <= A.shape[0]:
+        return UpdatingQR(A, b, capacity)
+    return GramFit(A, b, capacity)

@@ -1,0 +1,72 @@
+"""A matrix known only by its products."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from csbench.errors import InputError
+from csbench.linalg.kernels import Array, norm
+from csbench.linalg.operator import Operator
+
+Product = Callable[[Array], Array]
+
+# Exact column norms take one product per row. Beyond this many rows times columns, all
+# columns are given their root-mean-square norm, estimated from a few random products.
+EXACT_NORMS_UP_TO = 2**26
+PROBES = 8
+
+
+class MatrixFree(Operator):
+    explicit = False
+
+    def __init__(
+        self,
+        shape: tuple[int, int],
+        dtype: np.dtype,
+        forward: Product,
+        adjoint: Product,
+        norms: Callable[[Array], Array] | None = None,
+    ) -> None:
+        """`norms` gives the column norms of any subset of the rows, if they have a closed form."""
+        super().__init__(shape, dtype)
+        self._products = forward, adjoint
+        self._known_norms = norms
+
+    def _forward(self, x: Array) -> Array:
+        return self._products[0](x)
+
+    def _adjoint(self, r: Array) -> Array:
+        return self._products[1](r)
+
+    def _norms(self) -> Array:
+        m, n = self.shape
+        if self._known_norms:
+            return self._known_norms(np.arange(m))
+        if m * n <= EXACT_NORMS_UP_TO:
+            rows = (self._product(self._adjoint, np.eye(1, m, i)[0]) for i in range(m))
+            norms = np.sqrt(sum(np.abs(row) ** 2 for row in rows))
+
+        else:
+            probes = (np.random.default_rng(seed).choice([-1.0, 1.0], m) for seed in range(PROBES))
+            energy = np.mean([norm(self._product(self._adjoint, r)) ** 2 for r in probes])
+            norms = np.full(n, np.sqrt(energy / n))
+        if not np.isfinite(norms).all():
+            raise InputError("A gives NaN or infinity when it multiplies a vector")
+        return norms
+
+    def take_rows(self, rows: Array) -> "MatrixFree":
+        (m, n), (forward, adjoint), known = self.shape, self._products, self._known_norms
+        return MatrixFree(
+            (len(rows), n),
+            self.dtype,
+            lambda x: forward(x)[rows],
+            lambda r: adjoint(scatter(r, rows, m)),
+            (lambda subset: known(rows[subset])) if known else None,
+        )
+
+
+def scatter(values: Array, positions: Array, size: int) -> Array:
+    """The vector that holds `values` at `positions` and is zero elsewhere."""
+    vector = np.zeros(size, values.dtype)
+    vector[positions] = values
+    return vector

@@ -1,0 +1,99 @@
+"""Named functions whose options are read from their signatures.
+
+Solvers, matrices, signals, noise models and bases are each a function in a registry. Its
+keyword-only parameters are its options, and the first line of its docstring is its summary.
+"""
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError, create_model
+
+from csbench.errors import InputError, unknown
+
+Traits = TypeVar("Traits")
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def canonical(name: str) -> str:
+    """`IHT-Newton` and `iht_newton` are one name."""
+    return name.strip().lower().replace("-", "_").replace(" ", "_")
+
+
+def keywords(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    parameters = inspect.signature(function).parameters
+    return {name: p for name, p in parameters.items() if p.kind is p.KEYWORD_ONLY}
+
+
+@dataclass(frozen=True)
+class Entry(Generic[Traits]):
+    name: str
+    function: Callable[..., Any]
+    traits: Traits
+    aliases: tuple[str, ...]
+    parameters: Mapping[str, inspect.Parameter]
+
+    @property
+    def summary(self) -> str:
+        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+
+    @cached_property
+    def model(self) -> type[BaseModel]:
+        fields: dict[str, Any] = {
+            name: (p.annotation, ... if p.default is p.empty else p.default)
+            for name, p in self.parameters.items()
+        }
+        return create_model(self.name, __config__=ConfigDict(allow_inf_nan=False), **fields)
+
+    def check(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The valid options that differ from their defaults.
+
+        Leaving defaults out keeps a trial's identity when one is spelled out, and when a later
+        release adds an option.
+        """
+        for name in options:
+            if name not in self.parameters:
+                raise InputError(unknown(f"{self.name} option", name, self.parameters), (name,))
+        try:
+            checked = self.model(**options)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            name = str(fault["loc"][0])
+            if fault["type"] == "missing":
+                raise InputError(f"{self.name} needs the option {name!r}") from None
+            cause = fault["msg"].removeprefix("Input ")
+            message = f"{self.name} option {name} {cause}, not {fault['input']!r}"
+            raise InputError(message, (name,)) from None
+        values = {name: getattr(checked, name) for name in sorted(options)}
+        return {name: v for name, v in values.items() if v != self.parameters[name].default}
+
+
+class Registry(Generic[Traits]):
+    """Functions by name. Each also takes the keyword-only parameters of `common`."""
+
+    def __init__(self, what: str, common: Callable[..., Any] | None = None) -> None:
+        self.what = what
+        self.common = keywords(common) if common else {}
+        self._entries: dict[str, Entry[Traits]] = {}
+
+    def add(
+        self, traits: Traits, name: str | None = None, aliases: Iterable[str] = ()
+    ) -> Callable[[Function], Function]:
+        def register(function: Function) -> Function:
+            parameters = keywords(function) | self.common
+            entry = Entry(name or function.__name__, function, traits, tuple(aliases), parameters)
+            self._entries.update(dict.fromkeys((entry.name, *entry.aliases), entry))
+            return function
+
+        return register
+
+    def __getitem__(self, name: str) -> Entry[Traits]:
+        if not isinstance(name, str) or canonical(name) not in self._entries:
+            raise InputError(unknown(self.what, name, self._entries))
+        return self._entries[canonical(name)]
+
+    def __iter__(self) -> Iterator[Entry[Traits]]:
+        return (entry for name, entry in self._entries.items() if name == entry.name)

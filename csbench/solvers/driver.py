@@ -1,0 +1,117 @@
+"""Running a solver: scaling, the shared stopping rules, the best iterate and the callback."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from csbench.errors import InputError
+from csbench.linalg.fit import Iterate
+from csbench.linalg.kernels import NO_INDICES, Array, norm
+from csbench.linalg.operator import Operator, double, is_single
+from csbench.registry import Entry
+from csbench.solvers.catalog import SOLVERS, Common, Iterates, Result, Traits
+
+Callback = Callable[[Result], object]
+
+DIVERGED = 1e4  # times |b|. Iterations that recover can first overshoot |b| by a good deal.
+SAME_RESIDUAL = 1e-9
+
+
+def split_options(options: dict[str, Any]) -> tuple[Common, dict[str, Any]]:
+    """The options that the driver takes, and those of the solver itself."""
+    own = {name: value for name, value in options.items() if name not in SOLVERS.common}
+    return Common(**{name: options[name] for name in options.keys() - own.keys()}), own
+
+
+def default_tolerance(A: Operator, b: Array) -> float:
+    return 1e-5 if is_single(A.dtype) or is_single(b.dtype) else 1e-10
+
+
+def drive(
+    solver: Entry[Traits],
+    A: Operator,
+    b: Array,
+    k: int | None,
+    options: dict[str, Any],
+    callback: Callback | None = None,
+) -> Result:
+    """Solve a problem whose arguments have been checked."""
+    traits = solver.traits
+    common, own = split_options(options)
+    tol = default_tolerance(A, b) if common.tol is None else common.tol
+    limit = common.max_iter
+    if limit is None:
+        limit = traits.max_iter + traits.max_iter_per_k * (k or 0)
+    dtype = np.result_type(A.dtype, b.dtype)
+    b = b.astype(double(dtype))
+    length = norm(b)
+    if not 1e-140 < length < 1e140 and b.any():
+        raise InputError("b's entries are too large or too small to square; rescale b")
+    view = A.view(common.normalize and not traits.as_posed, common.screen)
+    info: dict[str, Any] = {}
+
+    def result(iterate: Iterate, iterations: int, stop: str) -> Result:
+        x = np.zeros(A.shape[1], dtype)
+        x[iterate.support] = iterate.values * view.weights[iterate.support]
+        support = np.sort(iterate.support)
+        return Result(x, support[x[support] != 0], iterate.residual_norm, iterations, stop, info)
+
+    zero = Iterate(NO_INDICES, np.empty(0, b.dtype), length)
+    iterates = solver.function(view, b, k, *([info] if traits.setup else []), **own)
+    if length == 0:
+        return result(zero, 0, "converged")
+    if k == 0:
+        return result(zero, 0, "k_reached")
+    report = callback and (lambda iterate, count: callback(result(iterate, count, "running")))
+    best, iterations, stop = _follow(iterates, zero, tol, limit, traits.wanders, report)
+    if stop == "converged":
+        best = _without_dust(view, b, best, tol * length)
+    return result(best, iterations, stop)
+
+
+def _follow(
+    iterates: Iterates,
+    zero: Iterate,
+    tol: float,
+    limit: int,
+    wanders: bool,
+    report: Callable[[Iterate, int], object] | None,
+) -> tuple[Iterate, int, str]:
+    """The iterate to return, the number of iterations and the reason for stopping."""
+    best = least = zero
+    low, high = tol * zero.residual_norm, DIVERGED * zero.residual_norm
+    visits: dict[int, tuple[int, float]] = {}
+    for count in range(1, limit + 1):
+        try:
+            iterate = next(iterates)
+        except StopIteration as end:
+            return best, count - 1, end.value
+        residual = iterate.residual_norm
+        if not residual < high:
+            return least, count, "diverged"
+        if residual < least.residual_norm:
+            least = iterate
+        best = least if wanders else iterate
+        if report and report(iterate, count) is True:
+            return best, count, "callback"
+        if residual <= low:
+            return best, count, "converged"
+        if wanders:
+            key = hash(np.sort(iterate.support).tobytes())
+            then, before = visits.get(key, (0, np.inf))
+            if abs(residual - before) <= SAME_RESIDUAL * residual:
+                return best, count, "unchanged" if then == count - 1 else "cycle"
+            visits[key] = count, residual
+    return best, limit, "max_iter"
+
+
+def _without_dust(A: Operator, b: Array, iterate: Iterate, allowed: float) -> Iterate:
+    """Drop the entries that only fit rounding error, as when k is above the true sparsity."""
+    support, values, _ = iterate
+    matters = np.abs(values) * A.norms[support] * A.weights[support] > allowed / 10
+    if matters.all():
+        return iterate
+    support, values = support[matters], values[matters]
+    cleaned = Iterate(support, values, norm(b - A.combine(support, values)))
+    return cleaned if cleaned.residual_norm <= allowed else iterate

@@ -1,0 +1,73 @@
+"""OMP with replacement (Jain, Tewari and Dhillon 2011), from one column at a time to all k."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from csbench.errors import InputError
+from csbench.linalg.kernels import NO_INDICES, Array, kernel
+from csbench.linalg.least_squares import least_squares
+from csbench.linalg.operator import Operator
+from csbench.linalg.selection import hard_threshold
+from csbench.solvers.catalog import SOLVERS, Iterates, Step, Traits
+
+# (r, count, exclude) to the indices and values of large entries of A* r, as Operator.largest.
+Search = Callable[[Array, int, Array], tuple[Array, Array]]
+Replace = Annotated[int, Field(ge=1, description="l, the most columns replaced in a step")]
+
+
+@SOLVERS.add(Traits(max_iter=200, max_iter_per_k=5, wanders=True))
+def ompr(
+    A: Operator,
+    b: Array,
+    k: int,
+    *,
+    replace: Replace = 1,
+    replace_fraction: Annotated[
+        float | None, Field(gt=0, le=1, description="l as a fraction of k, instead of `replace`")
+    ] = None,
+    step: Step = 1.0,
+) -> Iterates:
+    """OMP with replacement: swap up to l columns of the support at each step."""
+    if replace_fraction is not None:
+        if replace != 1:
+            raise InputError("ompr takes `replace` or `replace_fraction`, not both")
+        replace = max(1, int(replace_fraction * k + 1e-9))
+    return replace_columns(A, b, k, replace, step, A.largest, A.largest)
+
+
+@SOLVERS.add(Traits(max_iter=200, wanders=True), aliases=["iht_newton"])
+def htp(A: Operator, b: Array, k: int, *, step: Step = 1.0) -> Iterates:
+    """Hard thresholding pursuit, or IHT-Newton: OMPR with l = k."""
+    return replace_columns(A, b, k, k, step, A.largest, A.largest)
+
+
+def replace_columns(
+    A: Operator, b: Array, k: int, replace: int, step: float, start: Search, search: Search
+) -> Iterates:
+    """Start from least squares on H_k(A* b), then alternate partial thresholding and fitting.
+
+    z = x + step A* r equals x on the support, where least squares has made A* r zero, and
+    step A* r outside it.
+    """
+    replace = min(replace, k)
+    fit = least_squares(A, b, capacity=k, change=replace)
+    support, _ = start(b, k, NO_INDICES)
+    while True:
+        fit.select(support)
+        yield fit.iterate()
+        new, correlations = search(fit.residual, replace, fit.support)
+        if len(new) == 0:
+            return "no_candidates"
+        support, _ = threshold_union(fit.support, fit.values, new, correlations, step, k)
+
+
+@kernel
+def threshold_union(
+    support: Array, values: Array, new: Array, correlations: Array, step: float, k: int
+) -> tuple[Array, Array]:
+    """H_k of the vector that is `values` on the support and step A* r on the new columns."""
+    z = np.concatenate((values, step * correlations))
+    return hard_threshold(np.concatenate((support, new)), z, k)

@@ -1,0 +1,44 @@
+"""Two answers that bracket the sparse solvers: with the true support, and with no sparsity."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, NonNegativeInt
+
+from csbench.errors import InputError, NotApplicableError
+from csbench.linalg.fit import Iterate
+from csbench.linalg.iterative import solve_iteratively
+from csbench.linalg.kernels import Array, norm
+from csbench.linalg.least_squares import least_squares
+from csbench.linalg.operator import Operator
+from csbench.solvers.catalog import SOLVERS, Iterates, Traits
+
+
+@SOLVERS.add(Traits(max_iter=2, told=("support",)))
+def oracle(
+    A: Operator,
+    b: Array,
+    k: int,
+    *,
+    support: Annotated[
+        list[NonNegativeInt] | None, Field(description="the true support, which experiments give")
+    ] = None,
+) -> Iterates:
+    """Least squares on the true support: the floor for the error under noise."""
+    if support is None:
+        raise NotApplicableError("oracle needs the true `support`, which only experiments know")
+    if max(support, default=0) >= A.shape[1]:
+        raise InputError(f"support holds {max(support)}, but A has only {A.shape[1]} columns")
+    columns = np.unique(np.array(support, np.int64))
+    fit = least_squares(A, b, capacity=len(columns), change=len(columns))
+    fit.select(columns)
+    yield fit.iterate()
+    return "optimal"
+
+
+@SOLVERS.add(Traits(max_iter=2, needs_k=False, as_posed=True))
+def min_norm(A: Operator, b: Array, k: int | None) -> Iterates:
+    """The least-squares solution of least 2-norm: what linear reconstruction gives."""
+    x = solve_iteratively(A.to_scipy(), b, 1e-12 * norm(b))
+    yield Iterate(np.arange(len(x)), x, norm(b - A.matvec(x)))
+    return "optimal"

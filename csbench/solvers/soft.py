@@ -1,0 +1,86 @@
+"""Iterative soft thresholding, with the threshold set from the present interference."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+from scipy.special import ndtri
+
+from csbench.linalg.fit import Iterate
+from csbench.linalg.kernels import Array, norm
+from csbench.linalg.operator import Operator
+from csbench.solvers.catalog import SOLVERS, Iterates, Step, Traits
+from csbench.stats.theory import donoho_tanner
+
+SETTLED = 1e-6  # a step this much smaller than the residual no longer changes the answer
+
+
+def soft_threshold(u: Array, threshold: float | Array) -> Array:
+    """Shrink each magnitude by the threshold, down to zero, and keep the sign or phase."""
+    if u.dtype.kind == "f":
+        return u - np.clip(u, -threshold, threshold)
+    return np.sign(u) * np.maximum(np.abs(u) - threshold, 0)
+
+
+@SOLVERS.add(Traits(max_iter=3000, needs_k=False))
+def ist(
+    A: Operator,
+    b: Array,
+    k: int | None,
+    *,
+    step: Step = 0.6,
+    false_alarm: Annotated[
+        float | None,
+        Field(gt=0, lt=1, description="the share of zero entries let through: 0.4 m/n"),
+    ] = None,
+) -> Iterates:
+    """Iterative soft thresholding with a constant false-alarm rate (Maleki and Donoho).
+
+    The interference is step A* r. Its median magnitude gives its spread, and the threshold is
+    the Gaussian quantile for the false-alarm rate.
+    """
+    m, n = A.shape
+    rate = false_alarm or 0.4 * min(1, m / n)
+    real = b.dtype.kind == "f"
+    medians = ndtri(rate / 2) / ndtri(0.25) if real else np.sqrt(np.log(rate) / np.log(0.5))
+    x, r = np.zeros(n, b.dtype), b
+    while True:
+        interference = step * A.rmatvec(r)
+        middle = np.partition(np.abs(interference), (n - 1) // 2)[(n - 1) // 2]
+        x, previous = soft_threshold(x + interference, medians * middle), x
+        support = np.flatnonzero(x)
+        r = b - A.combine(support, x[support])
+        yield Iterate(support, x[support], norm(r))
+        if norm(x - previous) <= SETTLED * norm(r):
+            return "unchanged"
+
+
+@SOLVERS.add(Traits(max_iter=3000, needs_k=False))
+def amp(
+    A: Operator,
+    b: Array,
+    k: int | None,
+    *,
+    threshold: Annotated[
+        float | None, Field(gt=0, description="in units of |z|/sqrt(m): the minimax value for m/n")
+    ] = None,
+) -> Iterates:
+    """Approximate message passing (Donoho, Maleki and Montanari).
+
+    z = b - Ax + z (the summed derivative of the thresholding)/m. That last term keeps the
+    interference Gaussian, with spread |z|/sqrt(m), if the entries of A are independent.
+    """
+    m, n = A.shape
+    real = b.dtype.kind == "f"
+    alpha = threshold or donoho_tanner(min(m / n, 0.95), "signed" if real else "complex").threshold
+    x, z = np.zeros(n, b.dtype), b
+    while True:
+        u, cut = x + A.rmatvec(z), alpha * norm(z) / np.sqrt(m)
+        x, previous = soft_threshold(u, cut), x
+        support = np.flatnonzero(x)
+        derivative = len(support) if real else np.sum(1 - cut / (2 * np.abs(u[support])))
+        r = b - A.combine(support, x[support])
+        z = r + z * derivative / m
+        yield Iterate(support, x[support], norm(r))
+        if norm(x - previous) <= SETTLED * norm(r):
+            return "unchanged"

@@ -1,0 +1,66 @@
+"""Pursuits that enlarge the support, fit, and prune it back to k."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from csbench.errors import InputError
+from csbench.linalg.fit import Iterate
+from csbench.linalg.kernels import NO_INDICES, Array, norm
+from csbench.linalg.least_squares import least_squares
+from csbench.linalg.operator import Operator
+from csbench.linalg.selection import contains, hard_threshold
+from csbench.solvers.catalog import SOLVERS, Iterates, Traits
+
+
+@SOLVERS.add(Traits(max_iter=100, wanders=True))
+def cosamp(A: Operator, b: Array, k: int) -> Iterates:
+    """CoSaMP (Needell and Tropp): merge the 2k largest correlations, fit, prune; no second fit.
+
+    The residual is not orthogonal to the support, so the 2k largest may include part of it.
+    """
+    fit = least_squares(A, b, capacity=3 * k, change=2 * k + 1)
+    last, r = Iterate(NO_INDICES, b[:0], norm(b)), b
+    while True:
+        best, _ = A.largest(r, 2 * k)
+        fit.select(np.concatenate((last.support, best[~contains(last.support, best)])))
+        support, values = hard_threshold(fit.support, fit.values, k)
+        r = b - A.combine(support, values)
+        now = Iterate(support, values, norm(r))
+        yield now
+        if now.residual_norm >= last.residual_norm and contains(last.support, support).all():
+            return "unchanged"
+        last = now
+
+
+@SOLVERS.add(Traits(max_iter=100, wanders=True))
+def sp(A: Operator, b: Array, k: int) -> Iterates:
+    """Subspace pursuit (Dai and Milenkovic): two-stage thresholding with l = k."""
+    return _two_stage(A, b, k, k)
+
+
+@SOLVERS.add(Traits(max_iter=100, max_iter_per_k=2, wanders=True))
+def two_stage(
+    A: Operator,
+    b: Array,
+    k: int,
+    *,
+    add: Annotated[int | None, Field(ge=1, description="l, the columns added a step: k")] = None,
+    add_fraction: Annotated[
+        float | None, Field(gt=0, description="l as a multiple of k, instead of `add`")
+    ] = None,
+) -> Iterates:
+    """Two-stage thresholding: add the l largest correlations, fit, keep k, fit again."""
+    if add is not None and add_fraction is not None:
+        raise InputError("two_stage takes `add` or `add_fraction`, not both")
+    return _two_stage(A, b, k, add or max(1, int((add_fraction or 1) * k + 1e-9)))
+
+
+def _two_stage(A: Operator, b: Array, k: int, add: int) -> Iterates:
+    fit = least_squares(A, b, capacity=k + add, change=add)
+    while True:
+        best, _ = A.largest(fit.residual, add, fit.support)
+        fit.add(best)
+        fit.select(hard_threshold(fit.support, fit.values, k)[0])
+        yield fit.iterate()

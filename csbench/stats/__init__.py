@@ -1,0 +1,1 @@
+"""Statistics and theory on plain arrays, shared by solvers, experiments and analysis."""
