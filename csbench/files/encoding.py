@@ -1,0 +1,45 @@
+"""Text as editors and spreadsheets save it."""
+
+import codecs
+import gzip
+import io
+from pathlib import Path
+
+SNIFFED = 2**16  # bytes
+MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def decode_text(data: bytes) -> str:
+    """Decode by the byte-order mark; without one as UTF-16, UTF-8 or else Windows-1252."""
+    return data.decode(_encoding(data, whole=True), errors="replace").lstrip("\ufeff")
+
+
+def open_text(path: Path) -> io.TextIOWrapper:
+    """Like `decode_text`, for a file that may be too large to hold, or compressed with gzip."""
+    with path.open("rb") as file:
+        opener = gzip.open if file.read(2) == b"\x1f\x8b" else open
+    with opener(path, "rb") as file:
+        head = file.read(SNIFFED)
+    encoding = _encoding(head, whole=len(head) < SNIFFED)
+    return io.TextIOWrapper(opener(path, "rb"), encoding, errors="replace")
+
+
+def _encoding(data: bytes, whole: bool) -> str:
+    for mark, name in MARKS:
+        if data.startswith(mark):
+            return name
+    # In UTF-16 every other byte of Latin text is zero. Other text has no zero bytes at all.
+    even, odd = data[::2].count(0), data[1::2].count(0)
+    if abs(odd - even) > len(data) / 8:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(data, final=whole)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"

@@ -1,0 +1,44 @@
+"""What can go wrong with a file, put in the user's terms."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from csbench.errors import InputError
+
+
+class SizeError(InputError):
+    """A file was read, but holds no vectors of the size that is needed."""
+
+    def __init__(self, message: str, shape: tuple[int, ...] = ()) -> None:
+        super().__init__(message)
+        self.shape = shape
+
+
+class ReadingWarning(UserWarning):
+    """A file could be read in two ways. The message says which was taken, and how to change it."""
+
+
+@contextmanager
+def reading(path: Path, form: str) -> Iterator[None]:
+    """Turn a failure to read `path` as `form` into an InputError."""
+    try:
+        yield
+    except (InputError, Warning):
+        raise
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{path}: no such file; check the name and the folder") from None
+    except (IsADirectoryError, PermissionError) as error:
+        remedy = "name a file in it" if isinstance(error, IsADirectoryError) else "check its access"
+        raise InputError(f"{path}: {str(error.strerror).lower()}; {remedy}") from None
+    except MemoryError:
+        raise InputError(
+            f"{path} declares more data than fits in memory; if it is not damaged, "
+            "save it as a sparse matrix or in single precision"
+        ) from None
+    except Exception as error:  # the format libraries raise almost anything on damaged bytes
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(
+            f"{path} cannot be read as {form} ({cause}). It may be damaged or cut short: "
+            "copy or save it again"
+        ) from error
