@@ -1,15 +1,14 @@
 """Users' own files: matrices, vectors and pictures in, recovered signals out."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from csbench.files.encoding import decode_text
-from csbench.files.faults import ReadingWarning, SizeError
-from csbench.files.images import CAMERA_CREDIT, read_image
-from csbench.files.read import read_matrix, read_vectors
+from csbench.files.faults import SizeError
 from csbench.files.variables import split_variable
-from csbench.files.write import check_output, replacing, write_vectors
 
 __all__ = [
     "CAMERA_CREDIT",
-    "ReadingWarning",
     "SizeError",
     "check_output",
     "decode_text",
@@ -20,3 +19,25 @@ __all__ = [
     "split_variable",
     "write_vectors",
 ]
+
+if TYPE_CHECKING:
+    from csbench.files.images import CAMERA_CREDIT, read_image
+    from csbench.files.read import read_matrix, read_vectors
+    from csbench.files.write import check_output, replacing, write_vectors
+
+# Imported on first use, so that reading a config does not wait for SciPy, Arrow and Pillow.
+_HOMES = {
+    "CAMERA_CREDIT": "images",
+    "check_output": "write",
+    "read_image": "images",
+    "read_matrix": "read",
+    "read_vectors": "read",
+    "replacing": "write",
+    "write_vectors": "write",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -61,3 +61,9 @@ def is_word(cell: str) -> bool:
     if re.match(r"[-+\u2212(\[<>~$=']*[.,]?\d", cell):
         return bool(re.search(r"[^\W\d]{3}|\d[-/:]\d+[-/:]\d|^\d\d?\.\d\d?\.\d{4}", cell))
     return True
+
+
+def counts(cells: list[str]) -> bool:
+    """Whether the cells read 0, 1, 2, ... or 1, 2, 3, ..., written as whole numbers."""
+    first = int(cells[:1] == ["1"])
+    return bool(cells) and all(cell == str(i) for i, cell in enumerate(cells, first))

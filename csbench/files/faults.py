@@ -15,16 +15,12 @@ class SizeError(InputError):
         self.shape = shape
 
 
-class ReadingWarning(UserWarning):
-    """A file could be read in two ways. The message says which was taken, and how to change it."""
-
-
 @contextmanager
 def reading(path: Path, form: str) -> Iterator[None]:
     """Turn a failure to read `path` as `form` into an InputError."""
     try:
         yield
-    except (InputError, Warning):
+    except InputError:
         raise
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(f"{path}: no such file; check the name and the folder") from None

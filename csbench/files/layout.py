@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from csbench.errors import InputError
-from csbench.files.cells import GROUPED, is_number, is_word, split
+from csbench.files.cells import GROUPED, counts, is_number, is_word, split
 
 LOOKED_AT = 64  # cells of a line: enough to tell words from numbers
 SEPARATORS = {";": ";", "\t": r"(?<!,)\t", "|": r"\|"}
@@ -86,7 +86,7 @@ def find_decimal(path: Path, lines: Iterable[Line], layout: Layout) -> str:
 
 def _separator(path: Path, lines: list[str], may_be_one_column: bool) -> str | None:
     numeric = [line for line in lines if _is_mostly_numbers(line)]
-    bare = [re.sub(r'"[^"]*"', "0", line) for line in numeric]
+    bare = [re.sub(r'"[^"]*"', "quoted", line) for line in numeric]
 
     def is_usual(pattern: str) -> bool:
         return 2 * sum(len(line) for line in bare if re.search(pattern, line)) > sum(map(len, bare))
@@ -97,17 +97,17 @@ def _separator(path: Path, lines: list[str], may_be_one_column: bool) -> str | N
     if not any("," in line for line in bare[len(bare) // 2 :]):
         return None
     cells = [line.split() for line in bare]
-    if not all(is_number(cell) and cell[-1] != "," for row in cells for cell in row[:LOOKED_AT]):
+    if not all(is_number(c) and c == c.strip(",") for row in cells for c in row[:LOOKED_AT]):
         return ","
     if any(len(row) > 1 for row in cells):
         return None  # 1,5 2,5
     if not may_be_one_column or len(bare) == 1 or any("." in line for line in bare):
         return ","
     # Each line is like 1,5: two whole numbers, or one number with a decimal comma.
-    if any(map(NO_INTEGERS.search, bare)) or not all("," in line for line in bare):
+    if any(map(NO_INTEGERS.search, bare)):
         return None
     above = lines[: lines.index(numeric[0])]
-    if (above and "," in above[-1]) or numeric[0].startswith(","):
+    if above and re.fullmatch(r"[^,]+,[^\s,][^,]*", above[-1]):  # a header with two names
         return ","
     raise InputError(
         f"{path}: {numeric[0].strip()!r} may be two numbers, or one with a decimal comma. "
@@ -124,7 +124,8 @@ def _is_mostly_numbers(line: str) -> bool:
 def _is_labelled(rows: list[list[str]]) -> bool:
     """Whether the rows of numbers each start with a name."""
     starts = [row[0] for row in rows if any(map(is_number, row[:LOOKED_AT]))]
-    return bool(starts) and all(map(is_word, starts[1:] or starts))
+    starts = starts[1:] if starts[:1] == [""] else starts  # a header's empty corner
+    return bool(starts) and all(map(is_word, starts))
 
 
 def _headings(rows: list[list[str]], labelled: bool) -> int:
@@ -134,25 +135,22 @@ def _headings(rows: list[list[str]], labelled: bool) -> int:
     for position, row in enumerate(rows):
         if _is_heading(row, width, labelled):
             top = position + 1
-        elif labelled or not is_word(row[0]):
+        elif any(map(is_number, row[:LOOKED_AT])) and (labelled or not is_word(row[0])):
             break
     return top
 
 
 def _is_heading(row: list[str], width: int, labelled: bool) -> bool:
+    if not row[0] and _width(row) == width and counts(row[1:width]):
+        return True  # pandas numbers the columns
     cells = row[:LOOKED_AT]
-    if _width(row) != width:
-        return any(map(is_word, cells[:2]))
-    if not row[0] and counts(row[1:width]):
-        return True
-    cells = cells[1:] if labelled else cells
-    return sum(map(is_word, cells)) > sum(map(is_number, cells))
-
-
-def counts(cells: list[str]) -> bool:
-    """Whether the cells read 0, 1, 2, ... or 1, 2, 3, ..., written as whole numbers."""
-    first = int(cells[:1] == ["1"])
-    return bool(cells) and all(cell == str(i) for i, cell in enumerate(cells, first))
+    words, numbers = sum(map(is_word, cells)), sum(map(is_number, cells))
+    if _width(row) == width:
+        return words - (labelled and numbers > 0) > numbers
+    if width == 1 and re.fullmatch(r"[^\s:=]+ [-+]?\d*[.,]\d+", " ".join(cells)):
+        return False  # a reading with a word before it
+    nearly_a_row = numbers > words and numbers >= min(width, LOOKED_AT) - 2
+    return any(map(is_word, cells[:2])) and not nearly_a_row
 
 
 def _width(row: list[str]) -> int:

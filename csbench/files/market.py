@@ -11,6 +11,7 @@ from csbench.errors import InputError
 from csbench.files.encoding import open_text
 from csbench.files.variables import refuse_name
 
+BANNER = re.compile(r"%%?matrixmarket" + 4 * r"\s+([\w-]+)")
 REAL = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf|infinity)"
 VALUES = {"pattern": [], "complex": [REAL, REAL], "integer": [r"[-+]?\d+"]}
 
@@ -23,8 +24,14 @@ def read_market(path: Path, name: str | None) -> Any:
     clean = io.BytesIO()
     with open_text(path) as file:
         lines = ((n, text) for n, line in enumerate(file, 1) if (text := line.strip().lower()))
-        _, _, layout, field, *_ = words = next(lines)[1].split()
-        clean.write(" ".join(["%%MatrixMarket", *words[1:]]).encode() + b"\n")
+        banner = BANNER.fullmatch(next(lines, (0, ""))[1])
+        if not banner:
+            raise InputError(
+                f"{path} does not start with a Matrix Market banner; "
+                "add one, such as %%MatrixMarket matrix coordinate real general"
+            )
+        _, layout, field, _ = banner.groups()
+        clean.write(" ".join(["%%MatrixMarket", *banner.groups()]).encode() + b"\n")
         entry = [r"\d+"] * 2 * (layout == "coordinate") + VALUES.get(field, [REAL])
         sizes, entries = re.compile(r"\d+(\s+\d+){1,2}"), re.compile(r"\s+".join(entry))
         expected = sizes

@@ -19,6 +19,13 @@ from csbench.files.variables import shape_text, split_variable
 from csbench.linalg.inputs import floating
 
 HDF5 = b"\x89HDF\r\n\x1a\n"
+READERS = {
+    ".npy": read_npy,
+    ".npz": read_npz,
+    ".mat": read_mat,
+    "HDF5": read_hdf5,
+    "Matrix Market": read_market,
+}
 MATLAB_HEADER = 512  # bytes before the HDF5 part of a v7.3 file
 FORMS = "save the numbers as .npy, .npz, .mat, Matrix Market or CSV"
 
@@ -75,15 +82,6 @@ def _read(spec: str, vectors: bool, size: int | None = None) -> Any:
         return _checked(spec, array)
 
 
-READERS = {
-    ".npy": read_npy,
-    ".npz": read_npz,
-    ".mat": read_mat,
-    "HDF5": read_hdf5,
-    "Matrix Market": read_market,
-}
-
-
 def _form(path: Path) -> str:
     if path.exists() and not (path.is_file() or path.is_dir()):
         raise InputError(f"{path} is a pipe or a device; save its data to a file first")
@@ -109,7 +107,9 @@ def _form(path: Path) -> str:
         raise InputError(f"{path} is damaged, or in a binary form that is not known; {FORMS}")
     if "# name: " in text and "# type: " in text:
         raise InputError(f"{path} is in Octave's own text form; save it again with save -v7")
-    return "Matrix Market" if text.lstrip().lower().startswith("%%matrixmarket") else "text"
+    # Read as a plain table, a list of rows, columns and values would pass for a matrix.
+    is_market = "%matrixmarket" in text.lower() or ".mtx" in path.suffixes
+    return "Matrix Market" if is_market else "text"
 
 
 def _checked(spec: str, array: Any) -> Any:

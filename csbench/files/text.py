@@ -1,29 +1,27 @@
 """Tables of numbers in text: CSV, TSV or separated by spaces. Read a block at a time."""
 
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from csbench.errors import InputError, unknown
-from csbench.files.cells import MISSING, is_number, number, split
+from csbench.files.cells import MISSING, is_number, is_word, number, split
 from csbench.files.encoding import open_text
-from csbench.files.faults import ReadingWarning
-from csbench.files.layout import Layout, Line, counts, find_decimal, find_layout
+from csbench.files.layout import Layout, Line, find_decimal, find_layout
+from csbench.files.numbering import without_numbering
 
 Table = NDArray[np.inexact]
 
 BLOCK = 2**20  # characters
-SAMPLED_LINES = 200
+SAMPLED_LINES, SAMPLED_BLOCKS = 1000, 4  # the layout is found from the smaller of these
 BLANK = re.compile(r"[\s,;|\x1a]*")
 COMMENT = re.compile(r'\s*"?(#|%|//)')
-INDEX_NAMES = {"#", "i", "id", "idx", "index", "n", "no", "no.", "nr", "row", "unnamed: 0"}
-# A run of 0, 1, 2, ... is too long to be chance at this length: beside fractions, or anywhere.
-RUN_BESIDE_FRACTIONS, RUN = 3, 8
 
 
 def read_text(path: Path, name: str | None, vectors: bool, size: int | None) -> Table:
@@ -31,7 +29,8 @@ def read_text(path: Path, name: str | None, vectors: bool, size: int | None) -> 
 
     `vectors` says that a single column would make sense, and `size` how long it should be.
     """
-    sample = list(islice(chain.from_iterable(islice(_blocks(_lines(path)), 8)), SAMPLED_LINES))
+    blocks = islice(_blocks(islice(_lines(path), SAMPLED_LINES)), SAMPLED_BLOCKS)
+    sample = list(chain.from_iterable(blocks))
     layout = find_layout(path, sample, may_be_one_column=vectors)
     decimal = find_decimal(path, _lines(path, layout.start), layout)
     if name is not None:
@@ -39,7 +38,7 @@ def read_text(path: Path, name: str | None, vectors: bool, size: int | None) -> 
     table = _read(path, layout, decimal)
     rows = [split(line.text, layout.separator) for line in sample if line.number >= layout.start]
     cells = [row[layout.columns.start : layout.columns.stop] for row in rows]
-    return _without_numbering(path, table, cells, layout.names, size)
+    return without_numbering(path, table, cells, layout.names, size)
 
 
 def _lines(path: Path, start: int = 1) -> Iterator[Line]:
@@ -96,31 +95,35 @@ def _read(path: Path, layout: Layout, decimal: str, only: int | None = None) -> 
 
 
 def _parse_plain(block: list[Line], layout: Layout, decimal: str, columns: range) -> Table | None:
-    """NumPy's parser, for lines that are plain real numbers. None if some line is not."""
+    """Arrow's parser, for lines of plain real numbers. None if some line is not one."""
     texts = [line.text.rstrip().rstrip(layout.separator) for line in block]
-    if not all(text.isascii() for text in texts):
+    if any('"' in text for text in texts):
         return None
     if decimal == ",":
         if layout.separator == "," or any("." in text for text in texts):
             return None
         texts = [text.replace(",", ".") for text in texts]
-    labels = dict.fromkeys(range(layout.columns.start), lambda _: 0.0)
+    lines = pa.array([text.replace("D", "e") for text in texts], pa.large_string())
+    if layout.separator is None:
+        rows = pc.ascii_split_whitespace(pc.ascii_ltrim_whitespace(lines))
+    else:
+        rows = pc.split_pattern(lines, layout.separator)
+    if np.any(np.diff(rows.offsets) != layout.columns.stop):
+        return None
+    if len(columns) < layout.columns.stop:
+        rows = pc.list_slice(rows, columns.start, columns.stop)
     try:
-        values = np.loadtxt(
-            texts, delimiter=layout.separator, comments=None, converters=labels or None, ndmin=2
-        )
-    except ValueError:
+        values = pc.ascii_trim_whitespace(rows.flatten()).cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
         return None
-    if values.shape != (len(block), layout.columns.stop) or not np.isfinite(values).all():
-        return None
-    return values[:, columns.start : columns.stop]
+    return values.reshape(len(block), -1) if np.isfinite(values).all() else None
 
 
 def _parse(path: Path, line: Line, layout: Layout, decimal: str, columns: range) -> list[complex]:
     cells, width = split(line.text, layout.separator), layout.columns.stop
     if len(cells) < width or any(cells[width:]):
         raise InputError(
-            f"{path}, line {line.number}: {line.text.strip()[:40]!r} has {len(cells)} cells, but "
+            f"{path}, line {line.number}: {line.text.strip()[:40]!r} has {len(cells)} cell(s), but "
             f"other rows have {width}; complete the row, or put # before it if it is a remark"
         )
     values = []
@@ -128,6 +131,8 @@ def _parse(path: Path, line: Line, layout: Layout, decimal: str, columns: range)
         value = number(cells[position], decimal)
         if value is None:
             fault = _fault(cells[position], decimal)
+            if len(columns) > 1 and layout.names and is_word(cells[position]):
+                fault += f". To read just one column, name it: {path}:NAME"
             raise InputError(f"{path}, line {line.number}, column {position + 1}: {fault}")
         values.append(value)
     return values
@@ -144,44 +149,3 @@ def _fault(cell: str, decimal: str) -> str:
             "use one mark throughout, and no thousands separators"
         )
     return f"{cell[:40]!r} is not a number; correct it, or put # before the line if it is a remark"
-
-
-def _without_numbering(
-    path: Path, table: Table, cells: list[list[str]], names: list[str], size: int | None
-) -> Table:
-    """Drop a first row or column that only numbers the others. `cells` spells the first rows."""
-    spelled = (cell for row in cells[1:] for cell in row[1:])
-    run = RUN if all(cell.lstrip("+-").isdecimal() for cell in spelled) else RUN_BESIDE_FRACTIONS
-    height, width = table.shape
-    if not names and height > 1 and height != size and counts(cells[0]):
-        one_too_many = height - 1 == size and cells[0][0] == "0"
-        if width >= run or one_too_many:
-            _warn(path, "row", cells[0][0])
-            table, cells = table[1:], cells[1:]
-    column = [row[0] for row in cells]
-    if width > 1 and counts(column) and np.all(np.diff(table[:, 0]) == 1):
-        if names and names[0].lower() in INDEX_NAMES:
-            return table[:, 1:].copy()
-        if len(table) >= run and (width != size or len(table) == size):
-            _warn(path, "column", column[0])
-            return table[:, 1:].copy()
-    if names and width > 1 and len(table) >= RUN and _is_ramp(table[:, 0]):
-        message = (
-            f"{path}: the column {names[0]!r} rises in even steps, like a time, but was read as "
-            f"data. To read one column, name it: {path}:{names[1]}"
-        )
-        warnings.warn(message, ReadingWarning, stacklevel=1)
-    return table
-
-
-def _is_ramp(column: Table) -> bool:
-    steps = np.diff(column.real)
-    return bool(steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01, atol=0))
-
-
-def _warn(path: Path, what: str, first: str) -> None:
-    message = (
-        f"{path}: the first {what} counts up from {first}, so it was left out as numbering. "
-        f"If it is data, write its first cell as {first}.0"
-    )
-    warnings.warn(message, ReadingWarning, stacklevel=1)

@@ -6,20 +6,16 @@ A signal is a flat vector, a picture being read row by row. So are its coefficie
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 from numbers import Integral
 
 import numpy as np
 import scipy.fft
-import scipy.sparse
 
 from csbench.errors import InputError, import_extra, unknown
 from csbench.linalg.dense import Dense
-from csbench.linalg.kernels import Array
+from csbench.linalg.kernels import Array, kernel
 from csbench.linalg.matrix_free import MatrixFree
 from csbench.linalg.operator import Operator
-
-Step = tuple[scipy.sparse.csr_array, ...]  # one level of a wavelet transform: a matrix per axis
 
 
 @dataclass(frozen=True)
@@ -72,47 +68,107 @@ class Cosines(Basis):
 class Wavelets(Basis):
     """A periodic wavelet transform, laid out as `pywt.coeffs_to_array` does: coarsest first.
 
-    Each level multiplies the remaining approximation by a banded orthogonal matrix along each
-    axis. On pictures that is quicker than PyWavelets, which filters one line at a time.
+    It is the transform of PyWavelets' "periodization" mode, by kernels that work in place and
+    whose inner loops are contiguous along either axis.
     """
 
     levels: int
-    filters: tuple[tuple[float, ...], tuple[float, ...]]  # low pass, high pass
+    low: tuple[float, ...]
+    high: tuple[float, ...]
 
     def analyse(self, x: Array) -> Array:
-        return self._apply(self._analysis, x)
+        return self._transform(x, inverse=False)
 
     def synthesise(self, c: Array) -> Array:
-        return self._apply(self._synthesis, c)
+        return self._transform(c, inverse=True)
 
-    @cached_property
-    def _analysis(self) -> list[Step]:
-        return [
-            tuple(self._filter_bank(side >> level) for side in self.shape)
-            for level in range(self.levels)
-        ]
-
-    @cached_property
-    def _synthesis(self) -> list[Step]:
-        return [tuple(W.T.tocsr() for W in step) for step in reversed(self._analysis)]
-
-    def _filter_bank(self, n: int) -> scipy.sparse.csr_array:
-        """Row i of each half is a filter, reversed, centred on 2i and wrapped around."""
-        taps = len(self.filters[0])
-        rows = np.repeat(np.arange(n), taps)
-        columns = (2 * rows + taps // 2 - np.tile(np.arange(taps), n)) % n
-        values = np.repeat(self.filters, n // 2, axis=0).ravel()
-        return scipy.sparse.csr_array((values, (rows, columns)), shape=(n, n))
-
-    def _apply(self, steps: list[Step], v: Array) -> Array:
-        out = v.astype(np.result_type(v, np.float64)).reshape(self.shape)
-        for step in steps:
-            corner = tuple(slice(W.shape[0]) for W in step)
-            part = out[corner]
-            for W in step:
-                part = (W @ part).T
-            out[corner] = part
+    def _transform(self, v: Array, inverse: bool) -> Array:
+        if v.dtype.kind == "c":
+            return self._transform(v.real, inverse) + 1j * self._transform(v.imag, inverse)
+        out = np.array(v, np.float64).reshape(self.shape)
+        low, high = np.array(self.low), np.array(self.high)
+        scratch = np.empty_like(out) if out.ndim == 2 else out
+        along = _merge_rows if inverse else _split_rows
+        for level in sorted(range(self.levels), reverse=inverse):
+            height, width = max(1, len(np.atleast_2d(out)) >> level), self.shape[-1] >> level
+            if out.ndim == 2:
+                _filter_columns(out, scratch, height, width, low, high, inverse)
+            along(np.atleast_2d(scratch), np.atleast_2d(out), height, width, low, high)
         return out.ravel()
+
+
+# In all three kernels, tap j of output i meets entry 2i + j + 1 - taps/2 of the signal, wrapped
+# around. They work on the top left `height` x `width` corner of their arrays.
+
+
+@kernel
+def _filter_columns(
+    source: Array, out: Array, height: int, width: int, low: Array, high: Array, inverse: bool
+) -> None:
+    half, taps = height // 2, len(low)
+    out[:height, :width] = 0
+    for i in range(half):
+        for j in range(taps):
+            row, p, q = (2 * i + j + 1 - taps // 2) % height, low[j], high[j]
+            if inverse:
+                signal, smooth, detail = out[row], source[i], source[half + i]
+                for t in range(width):
+                    signal[t] += p * smooth[t] + q * detail[t]
+            else:
+                signal, smooth, detail = source[row], out[i], out[half + i]
+                for t in range(width):
+                    smooth[t] += p * signal[t]
+                    detail[t] += q * signal[t]
+
+
+@kernel
+def _split_rows(
+    source: Array, out: Array, height: int, width: int, low: Array, high: Array
+) -> None:
+    """Even and odd entries are gathered apart, so that each tap reads a contiguous run."""
+    half, taps = width // 2, len(low)
+    where = _wrapped(width, taps)
+    phases = np.empty(where.shape)
+    for row in range(height):
+        for t in range(where.shape[1]):
+            phases[0, t], phases[1, t] = source[row, where[0, t]], source[row, where[1, t]]
+        out[row, :width] = 0
+        smooth, detail = out[row, :half], out[row, half:]
+        for j in range(taps):
+            signal, p, q = phases[j % 2, j // 2 :], low[j], high[j]
+            for t in range(half):
+                smooth[t] += p * signal[t]
+                detail[t] += q * signal[t]
+
+
+@kernel
+def _merge_rows(
+    source: Array, out: Array, height: int, width: int, low: Array, high: Array
+) -> None:
+    """The transpose of `_split_rows`, step by step."""
+    half, taps = width // 2, len(low)
+    where = _wrapped(width, taps)
+    phases = np.empty(where.shape)
+    for row in range(height):
+        phases[:] = 0
+        smooth, detail = source[row, :half], source[row, half:]
+        for j in range(taps):
+            signal, p, q = phases[j % 2, j // 2 :], low[j], high[j]
+            for t in range(half):
+                signal[t] += p * smooth[t] + q * detail[t]
+        out[row, :width] = 0
+        for t in range(where.shape[1]):
+            out[row, where[0, t]] += phases[0, t]
+            out[row, where[1, t]] += phases[1, t]
+
+
+@kernel
+def _wrapped(width: int, taps: int) -> Array:
+    """The entries of a row that the even taps meet, and those that the odd taps meet."""
+    where = np.empty((2, (width + taps) // 2 - 1), np.uint64)
+    for t in range(where.size):
+        where[t % 2, t // 2] = (t + 1 - taps // 2) % width
+    return where
 
 
 def make_basis(name: str, shape: tuple[int, ...], levels: int | None = None) -> Basis:
@@ -151,4 +207,4 @@ def _wavelets(name: str, shape: tuple[int, ...], levels: int | None) -> Wavelets
             f"levels must be from 1 to {halvings} for the shape {list(shape)}, not {levels}: "
             "each level halves every side"
         )
-    return Wavelets(name, shape, levels, (tuple(wavelet.dec_lo), tuple(wavelet.dec_hi)))
+    return Wavelets(name, shape, levels, tuple(wavelet.rec_lo), tuple(wavelet.rec_hi))

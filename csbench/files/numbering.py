@@ -1,0 +1,66 @@
+"""Rows and columns of a table that only number the others, as pandas and spreadsheets add."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from csbench.files.cells import counts
+
+Table = NDArray[np.inexact]
+
+log = logging.getLogger(__name__)
+
+INDEX_NAMES = {"#", "id", "idx", "index", "no", "no.", "nr", "row", "unnamed: 0"}
+# A run of 0, 1, 2, ... is too long to be chance at this length: beside fractions, or anywhere.
+RUN_BESIDE_FRACTIONS, RUN = 3, 8
+
+
+def without_numbering(
+    path: Path, table: Table, cells: list[list[str]], names: list[str], size: int | None
+) -> Table:
+    """The table without its numbering. Unless a heading marks it as such, a warning says so.
+
+    `cells` spells the first rows, and `size` is the length that vectors in the table should have.
+    """
+    width = table.shape[1]
+    named = [
+        j
+        for j, name in enumerate(names)
+        if name.lower() in INDEX_NAMES and np.all(table[:, j].real % 1 == 0)
+    ]
+    if 0 < len(named) < width:
+        return np.delete(table, named, axis=1)
+    inner = (cell for row in cells[1:] for cell in row[1:])
+    run = RUN if all(cell.lstrip("+-").isdecimal() for cell in inner) else RUN_BESIDE_FRACTIONS
+    if not names and len(table) not in (1, size) and counts(cells[0]):
+        one_too_many = len(table) - 1 == size and cells[0][0] == "0"
+        if width >= run or one_too_many:
+            _say_left_out(path, "row", cells[0][0])
+            table, cells = table[1:], cells[1:]
+    if width == 1:
+        return table
+    steps = np.diff(table[:, 0].real)
+    is_numbering = len(table) >= run
+    if (
+        size and len(table) != size and size in (width, width - 1)
+    ):  # the vectors are rows: size decides
+        is_numbering = width > size and (is_numbering or cells[0][0] == "0")
+    if is_numbering and counts([row[0] for row in cells]) and np.all(steps == 1):
+        _say_left_out(path, "column", cells[0][0])
+        return table[:, 1:].copy()
+    if len(table) >= RUN and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01, atol=0):
+        remedy = f"name the column to read, as in {path}:{names[1]}" if names else "delete it"
+        log.warning(
+            f"{path}: the first column rises in even steps, like a time, but was read as data. "
+            f"If it is not, {remedy}"
+        )
+    return table
+
+
+def _say_left_out(path: Path, what: str, first: str) -> None:
+    log.warning(
+        f"{path}: the first {what} counts up from {first}, so it was left out as numbering. "
+        f"If it is data, write its first cell as {first}.0"
+    )
