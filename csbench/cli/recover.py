@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from csbench.recover import Problem, Recovery
 
 PLOT_FORMS = (".png", ".pdf", ".svg")
-MOST_SHOWN = 50
+MOST_SHOWN = 200
 STOPS = {
     "converged": "the residual is within the tolerance",
     "k_reached": "all k entries are chosen",

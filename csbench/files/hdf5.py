@@ -11,8 +11,11 @@ import numpy as np
 import scipy.sparse
 
 from csbench.errors import import_extra
-from csbench.files.matlab import NUMERIC_CLASSES
 from csbench.files.variables import Shape, choose
+
+NUMERIC_CLASSES = {"double", "single", "logical"} | {
+    f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
+}
 
 
 def read_hdf5(path: Path, name: str | None) -> Any:

@@ -8,25 +8,40 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
+from csbench.files.mat_tags import NUMERIC, STRUCT, Element, Outline
 from csbench.files.variables import Shape, choose
-
-NUMERIC_CLASSES = {"double", "single", "logical", "sparse"} | {
-    f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
-}
 
 
 def read_mat(path: Path, name: str | None) -> Any:
-    shapes: dict[str, Shape | None] = {}
-    fields: dict[str, Any] = {}
-    for variable, shape, kind in scipy.io.whosmat(str(path), appendmat=False):
-        if variable == "__function_workspace__":  # the bytes of tables and function handles
-            continue
-        shapes[variable] = shape if kind in NUMERIC_CLASSES else None
-        if kind == "struct" and (name is None or name.partition(".")[0] == variable):
-            fields.update(_fields(variable, _load(path, variable)))
-    shapes |= {key: value.shape if _is_numeric(value) else None for key, value in fields.items()}
-    chosen = choose(path, name, shapes)
-    return fields[chosen] if chosen in fields else _load(path, chosen)
+    with path.open("rb") as file:
+        if scipy.io.matlab.matfile_version(file)[0] == 0:
+            return _read_version_4(path, name)
+        outline = Outline.of(file)
+
+        def load(variable: str, element: Element) -> Any:
+            outline.check(element)
+            return _load(path, variable)
+
+        shapes: dict[str, Shape | None] = {}
+        fields: dict[str, Any] = {}
+        elements = {}
+        for (variable, kind, _, shape), element in outline.variables():
+            if not variable:  # the bytes behind objects and function handles
+                continue
+            shapes[variable], elements[variable] = shape if kind in NUMERIC else None, element
+            if kind == STRUCT and (name is None or name.partition(".")[0] == variable):
+                fields |= dict(_fields(variable, load(variable, element)))
+        shapes |= {
+            key: field.shape if _is_numeric(field) else None for key, field in fields.items()
+        }
+        chosen = choose(path, name, shapes)
+        return fields[chosen] if chosen in fields else load(chosen, elements[chosen])
+
+
+def _read_version_4(path: Path, name: str | None) -> Any:
+    listing = scipy.io.whosmat(str(path), appendmat=False)
+    shapes = {variable: None if kind == "char" else shape for variable, shape, kind in listing}
+    return _load(path, choose(path, name, shapes))
 
 
 def _load(path: Path, variable: str) -> Any:

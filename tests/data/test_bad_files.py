@@ -37,6 +37,25 @@ def test_nan_is_located(tmp_path, form):
         read_matrix(str(tmp_path / form))
 
 
+@pytest.mark.parametrize(
+    ("form", "offset", "byte", "cause"),
+    [
+        ("v5.mat", 145, 0x08, "lacks some of its parts"),  # the flag for complex numbers
+        ("v5.mat", 176, 155, "unknown data type 155"),
+        ("v5_struct.mat", 320, 252, "unknown data type 252"),
+        ("v7.mat", 2000, 0, "damaged"),
+    ],
+)
+def test_one_wrong_byte_that_could_crash_scipy(tmp_path, form, offset, byte, cause):
+    path = tmp_path / form
+    FORMS[form](path, A)
+    data = bytearray(path.read_bytes())
+    data[offset] = byte
+    path.write_bytes(data)
+    with pytest.raises(InputError, match=cause):
+        read_matrix(str(path))
+
+
 class Trap:
     """Leaves a file behind if it is unpickled."""
 

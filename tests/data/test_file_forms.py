@@ -1,5 +1,6 @@
 """Every form gives the numbers, and the signal, that the clean .npy gives."""
 
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -69,6 +70,21 @@ def test_sparse_stays_sparse_with_its_empty_last_row_and_column(tmp_path, form):
     matrix = read_matrix(str(tmp_path / form))
     assert scipy.sparse.issparse(matrix)
     np.testing.assert_array_equal(matrix.toarray(), A)
+
+
+def test_a_workspace_that_also_holds_a_matlab_object(tmp_path):
+    def element(kind, data):
+        return struct.pack("=II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+    path = tmp_path / "workspace.mat"
+    scipy.io.savemat(path, {"A": np.eye(2)})
+    header, matrix = path.read_bytes()[:128], path.read_bytes()[128:]
+    names = b"".join(element(1, name) for name in (b"note", b"MCOS", b"string"))
+    string = element(14, element(6, struct.pack("=II", 17, 0)) + names + matrix)
+    path.write_bytes(header + string + matrix)
+    np.testing.assert_array_equal(read_matrix(str(path)), np.eye(2))
+    with pytest.raises(InputError, match="note is not an array of numbers"):
+        read_matrix(f"{path}:note")
 
 
 def test_v73_sparse_matrix_of_zeros(tmp_path):
