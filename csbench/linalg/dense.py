@@ -12,7 +12,7 @@ from csbench.linalg.screen import Screen
 
 # Building the screen costs about this many plain scans. Waiting for as many before building it
 # keeps any solve within twice the time of the better choice.
-SCANS_BEFORE_SCREEN = 6
+SCANS_BEFORE_SCREEN = 4
 # Below this many entries a plain scan is over before a screened one has started.
 SMALLEST_SCREENED = 4096
 

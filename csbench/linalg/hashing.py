@@ -18,7 +18,7 @@ BLOCK_ENTRIES = 2**22  # of the projections held at once while an index is built
 
 def sign_words(planes: Array, vectors: Array, bits: int, dtype: type) -> Array:
     """The signs of each vector's projections, `bits` to a word: indexed [word, vector]."""
-    words = np.zeros((len(planes) // bits, len(vectors)), dtype)
+    words: Array = np.zeros((len(planes) // bits, len(vectors)), dtype)
     _pack(planes @ vectors.T, bits, words)
     return words
 
@@ -29,7 +29,7 @@ def _query_words(planes: Array, r: Array, bits: int, dtype: type) -> Array:
 
 
 def _column_words(A: Operator, planes: Array, bits: int, dtype: type) -> Array:
-    words = np.empty((len(planes) // bits, A.shape[1]), dtype)
+    words: Array = np.empty((len(planes) // bits, A.shape[1]), dtype)
     for start, block in _column_blocks(A):
         group = max(1, BLOCK_ENTRIES // (bits * len(block)))
         for first in range(0, len(words), group):
@@ -41,7 +41,7 @@ def _column_words(A: Operator, planes: Array, bits: int, dtype: type) -> Array:
 
 
 def _column_blocks(A: Operator) -> Iterator[tuple[int, Array]]:
-    m, n = A.shape
+    A, (m, n) = A.view(unit=True), A.shape  # unit columns fit in single precision
     size = max(1, min(2048, BLOCK_ENTRIES // m))
     for start in range(0, n, size):
         indices = np.arange(start, min(n, start + size))
@@ -96,14 +96,14 @@ def _sort_tables(entries: Array, starts: Array, low_bits: int, id_bits: int) -> 
             start[slot] += start[slot - 1]
         free = start.copy()
         for j, key in enumerate(keys):
-            slot, low = np.int64(key) >> low_bits, np.int64(key) & ((1 << low_bits) - 1)
-            entries[table, free[slot]] = low << id_bits | j
-            free[slot] += 1
+            high, low = np.int64(key) >> low_bits, np.int64(key) & ((1 << low_bits) - 1)
+            entries[table, free[high]] = low << id_bits | j
+            free[high] += 1
 
 
 @kernel
 def _lookup(entries: Array, starts: Array, low_bits: int, id_bits: int, keys: Array) -> Array:
-    room = 0
+    room = np.int64(0)
     for table in range(len(keys)):  # independent loads, so their cache misses overlap
         for key in keys[table]:
             room += np.int64(starts[table, (key >> low_bits) + 1] - starts[table, key >> low_bits])

@@ -7,7 +7,7 @@ import scipy.sparse
 
 from csbench.errors import InputError
 from csbench.linalg.dense import Dense
-from csbench.linalg.kernels import Array
+from csbench.linalg.kernels import RANGE, Array
 from csbench.linalg.matrix_free import MatrixFree
 from csbench.linalg.operator import Operator
 from csbench.linalg.sparse import Sparse
@@ -32,14 +32,18 @@ def wrap(A: Any, reorder: bool = False) -> Operator:
         _check_shape(A.shape)
         matrix = scipy.sparse.csc_array(A, dtype=floating(A.dtype, "A"), copy=True)
         matrix.sum_duplicates()
+        if not np.isfinite(matrix.data).all():
+            entries = matrix.tocoo()
+            first = np.argmin(np.isfinite(entries.data))
+            raise _not_finite("A", entries.data[first], (entries.row[first], entries.col[first]))
         with np.errstate(over="ignore"):
             return _checked(Sparse(matrix), matrix.data)
     if hasattr(A, "matvec"):
         return _matrix_free(A)
     array = numeric(A, "A")
     _check_shape(array.shape)
-    if not array.flags.forc or (reorder and array.nbytes <= LARGEST_COPY):
-        array = np.asfortranarray(array)
+    if not (array.flags.forc and array.flags.aligned) or (reorder and array.nbytes <= LARGEST_COPY):
+        array = np.require(array, requirements=["F", "A"])
     return _checked(Dense(array), array)
 
 
@@ -75,8 +79,12 @@ def floating(dtype: Any, name: str) -> np.dtype:
 def require_finite(array: Array, name: str) -> None:
     finite = np.isfinite(array)
     if not finite.all():
-        index = tuple(int(i) for i in np.unravel_index(np.argmin(finite), array.shape))
-        raise InputError(f"{name} holds NaN or infinity: {array[index]} at index {list(index)}")
+        index = np.unravel_index(np.argmin(finite), array.shape)
+        raise _not_finite(name, array[index], index)
+
+
+def _not_finite(name: str, value: Any, index: tuple[Any, ...]) -> InputError:
+    return InputError(f"{name} holds NaN or infinity: {value} at index {list(map(int, index))}")
 
 
 def _check_shape(shape: tuple[int, ...]) -> None:
@@ -87,10 +95,10 @@ def _check_shape(shape: tuple[int, ...]) -> None:
 def _checked(operator: Operator, entries: Array) -> Operator:
     # The norms are needed anyway and any NaN or infinity shows in them: no second pass.
     longest = operator.norms.max()
-    if not 1e-140 < longest < 1e140:
+    if not 1 / RANGE < longest < RANGE:
         require_finite(entries, "A")
         if entries.any():
-            raise InputError("A's entries are too large or too small to square; rescale A")
+            raise InputError(f"rescale A: its longest column must be {1 / RANGE:g} to {RANGE:g}")
     return operator
 
 
@@ -101,6 +109,8 @@ def _matrix_free(A: Any) -> MatrixFree:
         probe = np.asarray(A.rmatvec(np.ones(m, floating(A.dtype, "A"))))
     except (NotImplementedError, AttributeError):
         raise InputError("A is a LinearOperator without rmatvec: solvers need A*") from None
+    if not np.isfinite(probe).all():
+        raise InputError("A gives NaN or infinity when it multiplies a vector")
     dtype = floating(A.dtype, "A")
     if probe.dtype.kind == "c":  # some operators declare a real type and are not
         dtype = np.result_type(dtype, np.complex64)

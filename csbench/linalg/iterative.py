@@ -1,60 +1,58 @@
-"""Least squares by warm-started LSQR, in O(n) memory."""
+"""Least squares by warm-started conjugate gradients, in O(n) memory."""
+
+from functools import partial
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, lsqr
 
 from csbench.linalg.fit import Fit
 from csbench.linalg.kernels import Array, norm
-from csbench.linalg.matrix_free import scatter
-from csbench.linalg.operator import is_single
+from csbench.linalg.matrix_free import Product, scatter
+from csbench.linalg.operator import Operator, is_single
+from csbench.linalg.selection import contains
 
-# Inconsistent systems stop at this relative gradient. Their error is then a millionth of the
-# residual, which the solver is about to act on anyway.
-GRADIENT_TOLERANCE = 1e-6
+MOST_STEPS = 2000
 
 
 class IterativeFit(Fit):
     def select(self, support: Array) -> None:
         A, b = self.A, self.b
         m, n = A.shape
-        if np.array_equal(np.sort(support), np.sort(self.support)):
+        if len(support) == len(self.support) and contains(self.support, support).all():
             return
-        start = scatter(self.values, self.support, n)[support]
+        values = scatter(self.values, self.support, n)[support]
         if len(support) > m:  # only a start from zero ends at the solution of least norm
-            start[:] = 0
-        residual = b - A.combine(support, start)
-        target = (1e-6 if is_single(A.dtype) else 1e-13) * norm(b)
-        if len(support) and norm(residual) > target:
-            restricted = LinearOperator(
-                (m, len(support)),
-                matvec=lambda values: A.combine(support, values),
-                rmatvec=lambda r: A.correlate(support, r),
-                dtype=b.dtype,
-            )
-            start = start + solve_iteratively(restricted, residual, target)
-            residual = b - A.combine(support, start)
-        self.support, self.values, self.residual = support, start, residual
+            values[:] = 0
+        # Where no exact fit exists, the error left is this small a part of the residual, which
+        # the solver is about to act on anyway.
+        target, flatness = (1e-6, 1e-5) if is_single(A.dtype) else (1e-13, 1e-6)
+        forward, adjoint = partial(A.combine, support), partial(A.correlate, support)
+        values += _descend(forward, adjoint, b - forward(values), target * norm(b), flatness)
+        self.support, self.values, self.residual = support, values, b - forward(values)
 
 
-def solve_iteratively(A: LinearOperator, b: Array, target: float) -> Array:
+def least_norm(A: Operator, b: Array, target: float = 0.0) -> Array:
     """The least-squares solution of least norm, or any iterate with a residual under `target`."""
-    x, r = np.zeros(A.shape[1], b.dtype), b
-    # LSQR uses one tolerance for the gradient and for the residual. A consistent system
-    # therefore stops early, with reason 1, and is solved again for what is left.
-    for _ in range(4):
-        length = norm(r)
-        step, reason, _, left = lsqr(
-            A,
-            r / length,
-            atol=GRADIENT_TOLERANCE / np.sqrt(min(A.shape)),
-            btol=target / length,
-            conlim=1e12,
-            iter_lim=min(2000, 4 * min(A.shape) + 10),
-        )[:4]
-        x = x + length * step
-        if reason != 1 or left * length <= target:
+    precision = 1e-6 if is_single(A.dtype) else 1e-12
+    return _descend(A.matvec, A.rmatvec, b, max(target, precision * norm(b)), 10 * precision)
+
+
+def _descend(forward: Product, adjoint: Product, r: Array, target: float, flatness: float) -> Array:
+    """CGLS from zero, until |r| <= target or |A* r| <= flatness |A| |r|."""
+    direction = gradient = adjoint(r)
+    x, slope, gain = np.zeros_like(gradient), norm(gradient), 0.0
+    for _ in range(min(MOST_STEPS, 4 * min(len(r), len(x)) + 20)):
+        if norm(r) <= target or slope <= flatness * gain * norm(r):
             break
-        r = b - A.matvec(x)
-        if norm(r) <= target:
+        image = forward(direction)
+        length = norm(image)
+        if length == 0:
             break
+        gain = max(gain, length / norm(direction))  # rises toward |A|
+        # The exact line search, which cannot raise the residual once rounding error dominates.
+        step = np.vdot(image, r).real / length / length
+        x += step * direction
+        r = r - step * image
+        gradient = adjoint(r)
+        slope, previous = norm(gradient), slope
+        direction = gradient + (slope / previous) ** 2 * direction
     return x

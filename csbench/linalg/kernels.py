@@ -1,25 +1,39 @@
 """Compiled vector operations, and the one place that says how kernels are compiled."""
 
+import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 NO_INDICES = np.empty(0, np.int64)
+# Norms of b and of A's columns stay within this factor of 1, so |A A* b|^2 cannot overflow.
+RANGE = 1e50
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use and cache on disk.
 
-    Sums may be reordered, so that they vectorise. NaN and infinity keep their meaning.
+    Sums may be reordered, so that they vectorise. NaN and infinity keep their meaning. Kernels
+    are plain loops, because NumPy's sorts, joins and masks each take seconds to compile. The cache
+    misses an edit to a callee in another file: delete `__pycache__` after one.
     """
     flags = {"reassoc", "contract", "nsz"}
-    return numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=flags)(function)
+    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=flags)
+    return cast(Function, compiler(function))
+
+
+def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+    """An empty array that starts on a cache line, so that no vector load straddles two."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    memory = np.empty(size + 64, np.uint8)
+    start = -memory.ctypes.data % 64
+    return memory[start : start + size].view(dtype).reshape(shape)
 
 
 @kernel
@@ -47,9 +61,34 @@ def add_multiple(v: Array, factor: Any, u: Array) -> None:
 
 
 @kernel
+def inner_four(a: Array, b: Array, c: Array, d: Array, v: Array) -> tuple[Any, Any, Any, Any]:
+    """Four inner products in one pass, which loads v once and keeps four streams in flight."""
+    p = q = r = s = 0.0
+    for i in range(len(v)):
+        p += a[i].conjugate() * v[i]
+        q += b[i].conjugate() * v[i]
+        r += c[i].conjugate() * v[i]
+        s += d[i].conjugate() * v[i]
+    return p, q, r, s
+
+
+@kernel
+def add_four(v: Array, factors: tuple[Any, ...], a: Array, b: Array, c: Array, d: Array) -> None:
+    """Four `add_multiple`s in one pass."""
+    p, q, r, s = factors
+    for i in range(len(v)):
+        v[i] += p * a[i] + q * b[i] + r * c[i] + s * d[i]
+
+
+@kernel
 def correlate_rows(rows: Array, weights: Array, indices: Array, r: Array, out: Array) -> Array:
-    for position, j in enumerate(indices):
-        out[position] = weights[j] * inner(rows[j], r)
+    """A short last group repeats its last row: equal rows must get equal sums, to tie exactly."""
+    last = len(indices) - 1
+    for i in range(0, len(indices), 4):
+        b, c, d = indices[min(i + 1, last)], indices[min(i + 2, last)], indices[min(i + 3, last)]
+        parts = inner_four(rows[indices[i]], rows[b], rows[c], rows[d], r)
+        for position in range(i, min(i + 4, len(indices))):
+            out[position] = weights[indices[position]] * parts[position - i]
     return out
 
 
@@ -82,4 +121,6 @@ def row_norms(rows: Array) -> Array:
             line = rows.T[i]
             for j in range(n):
                 squares[j] += np.float64(line[j].real) ** 2 + np.float64(line[j].imag) ** 2
-    return np.sqrt(squares)
+    for j in range(n):
+        squares[j] = np.sqrt(squares[j])
+    return squares

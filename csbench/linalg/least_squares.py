@@ -9,7 +9,7 @@ from csbench.linalg.qr import UpdatingQR
 
 # The most entries of A that a fit may hold as dense columns.
 MOST_HELD = 2**25
-# LSQR takes some tens of products, so fetching this many matrix-free columns is no slower.
+# Conjugate gradients take tens of products, as many as fetching this many columns does.
 FEW_COLUMNS = 32
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from csbench.errors import InputError
 from csbench.linalg.kernels import Array, norm
 from csbench.linalg.operator import Operator
 
@@ -44,15 +43,10 @@ class MatrixFree(Operator):
             return self._known_norms(np.arange(m))
         if m * n <= EXACT_NORMS_UP_TO:
             rows = (self._product(self._adjoint, np.eye(1, m, i)[0]) for i in range(m))
-            norms = np.sqrt(sum(np.abs(row) ** 2 for row in rows))
-
-        else:
-            probes = (np.random.default_rng(seed).choice([-1.0, 1.0], m) for seed in range(PROBES))
-            energy = np.mean([norm(self._product(self._adjoint, r)) ** 2 for r in probes])
-            norms = np.full(n, np.sqrt(energy / n))
-        if not np.isfinite(norms).all():
-            raise InputError("A gives NaN or infinity when it multiplies a vector")
-        return norms
+            return np.sqrt(sum(np.abs(row) ** 2 for row in rows))
+        probes = (np.random.default_rng(seed).choice([-1.0, 1.0], m) for seed in range(PROBES))
+        energy = np.mean([norm(self._product(self._adjoint, r)) ** 2 for r in probes])
+        return np.full(n, np.sqrt(energy / n))
 
     def take_rows(self, rows: Array) -> "MatrixFree":
         (m, n), (forward, adjoint), known = self.shape, self._products, self._known_norms

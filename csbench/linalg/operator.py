@@ -9,7 +9,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from csbench.linalg.kernels import NO_INDICES, Array
+from csbench.linalg.kernels import NO_INDICES, Array, norm
 from csbench.linalg.selection import top
 
 T = TypeVar("T")
@@ -88,6 +88,9 @@ class Operator(ABC):
         """Multiply in A's own type: a wider vector would make NumPy convert the whole matrix."""
         if v.dtype.kind == "c" and self.dtype.kind != "c":
             return self._product(multiply, v.real) + 1j * self._product(multiply, v.imag)
+        if is_single(self.dtype) and (length := norm(v)) > 0:  # its range is easily left
+            unit = np.ascontiguousarray(v / length, self.dtype)
+            return np.multiply(multiply(unit), length, dtype=double(self.dtype))
         return np.asarray(multiply(np.ascontiguousarray(v, self.dtype)), double(self.dtype))
 
     def matvec(self, x: Array) -> Array:
@@ -101,12 +104,12 @@ class Operator(ABC):
     def combine(self, support: Array, values: Array) -> Array:
         """A x for a sparse x."""
         x = np.zeros(self.shape[1], values.dtype)
-        x[support] = values
-        return self.matvec(x)
+        x[support] = values * self.weights[support]
+        return self._product(self._forward, x)
 
     def correlate(self, indices: Array, r: Array) -> Array:
         """Some entries of A* r."""
-        return self.rmatvec(r)[indices]
+        return self._product(self._adjoint, r)[indices] * self.weights[indices]
 
     def columns(self, indices: Array, out: Array) -> Array:
         """Write some columns into the rows of `out`."""

@@ -1,28 +1,38 @@
 """A QR factorisation that gains or loses a column in O(mk)."""
 
 import numpy as np
-from scipy.linalg import get_blas_funcs, get_lapack_funcs
+from scipy.linalg import get_blas_funcs
 
+from csbench.linalg.cholesky import Cholesky
 from csbench.linalg.fit import Fit
-from csbench.linalg.kernels import Array, add_multiple, inner, kernel, norm
+from csbench.linalg.kernels import (
+    Array,
+    add_four,
+    add_multiple,
+    aligned,
+    inner,
+    inner_four,
+    kernel,
+    norm,
+)
 from csbench.linalg.operator import Operator, is_single
-from csbench.linalg.selection import contains
+from csbench.linalg.selection import changes, joined
 
-BLOCK = 48  # from this many columns on, level-3 BLAS starts a factorisation faster
+BLOCK = 24  # from this many columns on, level-3 BLAS starts a factorisation faster
 
 
 class UpdatingQR(Fit):
     """A_I = Q R by modified Gram-Schmidt, which is backward stable for least squares.
 
-    The columns of Q and R are stored as rows, and z = Q* b. A column that depends on those
-    already there cannot lower the residual and is left out of the support.
+    The columns of Q are stored as rows, and z = Q* b. A column that depends on those already
+    there cannot lower the residual and is left out of the support.
     """
 
     def __init__(self, A: Operator, b: Array, capacity: int) -> None:
         super().__init__(A, b)
         self.dependence = 1e-6 if is_single(A.dtype) else 1e-10
-        self._Q = np.empty((capacity + 1, len(b)), b.dtype)
-        self._R = np.empty((capacity + 1, capacity + 1), b.dtype)
+        self._Q = aligned((capacity + 1, len(b)), b.dtype)
+        self._R = np.empty((capacity + 1, capacity + 1), b.dtype)  # its upper triangle
         self._z = np.empty(capacity + 1, b.dtype)
 
     def add(self, indices: Array) -> None:
@@ -34,33 +44,27 @@ class UpdatingQR(Fit):
 
     def remove(self, positions: Array) -> None:
         """Drop the columns at these ascending positions of the support."""
-        self.support, self.values = _delete(
-            self._Q, self._R, self._z, self.residual, self.support, positions
-        )
+        self.support = _delete(self._Q, self._R, self._z, self.residual, self.support, positions)
+        self.values = _back_substitute(self._R, self._z, len(self.support))
 
     def select(self, support: Array) -> None:
         if len(self.support) == 0 and len(support) >= BLOCK and self._start(support):
             return
-        leaving, entering = _changes(self.support, support)
-        if len(leaving):
-            self.remove(leaving)
-        if len(entering):
+        leaving, entering = changes(self.support, support)
+        if len(leaving) or len(entering):
+            self.support = _delete(self._Q, self._R, self._z, self.residual, self.support, leaving)
             self.add(entering)
 
     def _start(self, support: Array) -> bool:
         """Factor many columns at once by Cholesky QR, if they are well enough conditioned."""
         size = len(support)
         Q = self.A.columns(support, self._Q[:size])
-        potrf, trtri = get_lapack_funcs(("potrf", "trtri"), (Q,))
-        R, failed = potrf(Q.conj() @ Q.T)
-        if failed:
+        factor = Cholesky(Q.conj() @ Q.T)
+        if not factor.amplification < 1e4:  # Q would be this many rounding errors from orthogonal
             return False
-        inverse, _ = trtri(R)
-        # Q loses orthogonality like the squared condition number, which this product bounds.
-        if np.linalg.norm(inverse) * np.abs(R.diagonal()).max() > 300:
-            return False
-        Q[:] = get_blas_funcs("trmm", (Q,))(1.0, inverse, Q.T, side=1, overwrite_b=True).T
-        self._R[:size, :size] = R.T
+        trsm = get_blas_funcs("trsm", (Q,))
+        Q[:] = trsm(1.0, factor.L, Q.T, side=1, lower=True, trans_a=2, overwrite_b=True).T
+        self._R[:size, :size] = factor.L.T.conj()
         self._z[:size] = 0
         _project_out(Q, self.residual, self._z)
         self.support, self.values = support, _back_substitute(self._R, self._z, size)
@@ -71,30 +75,33 @@ class UpdatingQR(Fit):
         _project_out(self._Q[: len(self.support)], self.residual, self._z)
 
     def dual(self, signs: Array) -> tuple[Array, Array]:
-        """The shortest u with A_I* u = signs, and the d with u = A_I d."""
+        """For a real A: the shortest u with A_I* u = signs, and the d with u = A_I d."""
         return _dual(self._Q, self._R, signs)
 
 
 @kernel
-def _changes(old: Array, new: Array) -> tuple[Array, Array]:
-    return np.flatnonzero(~contains(new, old)), new[~contains(old, new)]
-
-
-@kernel
-def _project_out(Q: Array, v: Array, coefficients: Array) -> None:
-    """Take from v its part along each row of Q, and add those parts to `coefficients`."""
-    for i in range(len(Q)):
+def _project_out(Q: Array, v: Array, parts: Array) -> None:
+    """Take from v its part along each row of Q, and add those to `parts`."""
+    grouped = len(Q) - len(Q) % 4
+    for i in range(0, grouped, 4):
+        p, q, r, s = found = inner_four(Q[i], Q[i + 1], Q[i + 2], Q[i + 3], v)
+        add_four(v, (-p, -q, -r, -s), Q[i], Q[i + 1], Q[i + 2], Q[i + 3])
+        for j in range(4):
+            parts[i + j] += found[j]
+    for i in range(grouped, len(Q)):
         part = inner(Q[i], v)
         add_multiple(v, -part, Q[i])
-        coefficients[i] += part
+        parts[i] += part
 
 
 @kernel
 def _back_substitute(R: Array, z: Array, size: int) -> Array:
     x = z[:size].copy()
     for j in range(size - 1, -1, -1):
-        x[j] /= R[j, j]
-        add_multiple(x[:j], -x[j], R[j])
+        row, known, rest = R[j, j + 1 : size], x[j + 1 :], x[j]
+        for i in range(len(row)):
+            rest -= row[i] * known[i]
+        x[j] = rest / R[j, j]
     return x
 
 
@@ -103,22 +110,23 @@ def _append(
     Q: Array, R: Array, z: Array, r: Array, old: Array, new: Array, dependence: float
 ) -> tuple[Array, Array]:
     """Orthogonalise the new columns, which wait in the rows of Q after the old ones."""
-    support = np.concatenate((old, new))
+    support = joined(old, new)
     size = len(old)
     for row in range(len(old), len(support)):
-        q = Q[row]
-        R[size, :size] = 0
+        q, parts = Q[row], np.zeros(size, Q.dtype)
         length = norm(q)
-        _project_out(Q[:size], q, R[size])
+        _project_out(Q[:size], q, parts)
         pivot = norm(q)
-        if pivot < 0.05 * length:  # cancellation has cost accuracy; a second pass restores it
-            _project_out(Q[:size], q, R[size])
+        if pivot < 0.1 * length:  # cancellation has cost accuracy; a second pass restores it
+            _project_out(Q[:size], q, parts)
             pivot = norm(q)
         if pivot <= dependence * length:
             continue
         target, factor = Q[size], 1 / pivot
         for i in range(len(q)):
             target[i] = q[i] * factor
+        for i in range(size):
+            R[i, size] = parts[i]
         R[size, size], z[size], support[size] = pivot, inner(target, r), support[row]
         add_multiple(r, -z[size], target)
         size += 1
@@ -126,26 +134,25 @@ def _append(
 
 
 @kernel
-def _delete(
-    Q: Array, R: Array, z: Array, r: Array, support: Array, positions: Array
-) -> tuple[Array, Array]:
+def _delete(Q: Array, R: Array, z: Array, r: Array, support: Array, positions: Array) -> Array:
     """Close each gap, then restore the triangle with Givens rotations."""
     support = support.copy()
     size = len(support)
     for gap in positions[::-1]:
+        for j in range(size):
+            row = R[j, max(gap, j - 1) : size]
+            for i in range(len(row) - 1):
+                row[i] = row[i + 1]
         size -= 1
         for j in range(gap, size):
             support[j] = support[j + 1]
-            for i in range(j + 2):
-                R[j, i] = R[j + 1, i]
-        for j in range(gap, size):
-            length = np.hypot(abs(R[j, j]), abs(R[j, j + 1]))
-            c, s = R[j, j] / length, R[j, j + 1] / length
-            _rotate(R[j:size, j], R[j:size, j + 1], c.conjugate(), s.conjugate())
+            length = np.hypot(abs(R[j, j]), abs(R[j + 1, j]))
+            c, s = R[j, j] / length, R[j + 1, j] / length
+            _rotate(R[j, j:size], R[j + 1, j:size], c.conjugate(), s.conjugate())
             _rotate(z[j : j + 1], z[j + 1 : j + 2], c.conjugate(), s.conjugate())
             _rotate(Q[j], Q[j + 1], c, s)
         add_multiple(r, z[size], Q[size])
-    return support[:size], _back_substitute(R, z, size)
+    return support[:size]
 
 
 @kernel
@@ -159,6 +166,7 @@ def _dual(Q: Array, R: Array, signs: Array) -> tuple[Array, Array]:
     w = signs.copy()
     u = np.zeros(Q.shape[1], Q.dtype)
     for j in range(len(w)):
-        w[j] = (w[j] - inner(R[j, :j], w)) / R[j, j].conjugate()
+        w[j] /= R[j, j]
+        add_multiple(w[j + 1 :], -w[j], R[j, j + 1 :])
         add_multiple(u, w[j], Q[j])
     return u, _back_substitute(R, w, len(w))

@@ -15,7 +15,7 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from csbench.linalg.kernels import Array, correlate_rows, kernel, norm
+from csbench.linalg.kernels import Array, aligned, correlate_rows, kernel, norm
 from csbench.linalg.selection import floor_of_largest, reaching, top_scores
 
 PANEL = 64  # columns whose sums stay in registers together
@@ -34,7 +34,8 @@ class Screen:
         n, m = rows.shape
         # |q| <= 127 sqrt(m), and rounding at most doubles an entry of p, so q.p fits in int32.
         scale = min(32767.0, 2.0**30 / (128 * np.sqrt(m)))
-        panels = _aligned_zeros((-(-n // PANEL), (m + 1) // 2, PANEL, 2))
+        panels = aligned((-(-n // PANEL), (m + 1) // 2, PANEL, 2), np.int8)
+        panels[-1] = 0
         step, error, length = _quantise(rows, panels.view(np.int16)[..., 0])
         f = 0.5 * np.sqrt(m) / scale + 1e-9  # the 1e-9 covers floating-point rounding
         return cls(panels, step / scale, error + (length + error) * f, scale)
@@ -48,14 +49,6 @@ class Screen:
         return _largest(
             self.panels, self.gain, self.slack, self.scale, rows, weights, r, count, exclude
         )
-
-
-def _aligned_zeros(shape: tuple[int, ...]) -> Array:
-    """int8 zeros that start on a cache line, so that no vector load straddles two."""
-    size = int(np.prod(shape))
-    memory = np.zeros(size + 64, np.int8)
-    start = -memory.ctypes.data % 64
-    return memory[start : start + size].reshape(shape)
 
 
 @kernel
@@ -73,16 +66,14 @@ def _quantise(rows: Array, pairs: Array) -> tuple[Array, Array, Array]:
         for i in range(m):
             peak_bits = max(peak_bits, bits[i] & 0x7FFFFFFFFFFFFFFF)
         peak = np.int64(peak_bits).view(np.float64)
-        if peak < 1e-300:
-            continue
-        factor, lost, whole = 127.0 / peak, 0.0, 0.0
+        factor, lost, whole = 127.0 / max(peak, 1e-300), 0.0, 0.0
         for i in range(m):
             scaled = column[i] * factor
             rounded = np.rint(scaled)
             q[i] = np.int32(rounded)
             lost += (scaled - rounded) ** 2
             whole += scaled**2
-        step[j] = peak / 127.0
+        step[j] = 1 / factor
         error[j], length[j] = step[j] * np.sqrt(lost), step[j] * np.sqrt(whole)
         target = pairs[j // PANEL, :, j % PANEL]
         for i in range(len(q_pairs)):
@@ -160,5 +151,11 @@ def _largest(
     shortlist = reaching(bound, floor)
 
     exact = correlate_rows(rows, weights, shortlist, r, np.empty(len(shortlist)))
-    best = top_scores(np.abs(exact), count)
-    return shortlist[best], exact[best]
+    sizes = bound[: len(exact)]
+    for i in range(len(exact)):
+        sizes[i] = abs(exact[i])
+    best = top_scores(sizes, count)
+    values = np.empty(len(best))
+    for i in range(len(best)):
+        values[i], best[i] = exact[best[i]], shortlist[best[i]]
+    return best, values

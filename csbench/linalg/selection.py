@@ -6,6 +6,29 @@ from csbench.linalg.kernels import NO_INDICES, Array, kernel
 
 
 @kernel
+def kth_largest(values: Array, k: int) -> float:
+    """Quickselect, with k from 1. Reorders `values`."""
+    low, high = 0, len(values)
+    while True:
+        pivot = values[low + ((high * 2654435761 + low * 40503) >> 7) % (high - low)]
+        above = low
+        for i in range(low, high):  # swaps whatever the outcome: no branch to mispredict
+            value = values[i]
+            values[i], values[above] = values[above], value
+            above += value > pivot
+        if k <= above:
+            high = above
+            continue
+        low = above
+        for i in range(above, high):
+            value = values[i]
+            values[i], values[low] = values[low], value
+            low += not value < pivot
+        if k <= low:
+            return pivot
+
+
+@kernel
 def floor_of_largest(scores: Array, count: int) -> float:
     """A value that at least `count` scores reach, close below the count-th largest.
 
@@ -20,9 +43,7 @@ def floor_of_largest(scores: Array, count: int) -> float:
         chunk = scores[start : start + groups]
         for i in range(len(chunk)):
             best[i] = chunk[i] if chunk[i] > best[i] else best[i]
-    if count == 1:
-        return best.max()
-    return np.partition(best, groups - count)[groups - count]
+    return kth_largest(best, count)
 
 
 @kernel
@@ -49,7 +70,25 @@ def top_scores(scores: Array, count: int) -> Array:
     if count <= 0 or len(scores) == 0:
         return np.empty(0, np.int64)
     near = reaching(scores, floor_of_largest(scores, count))
-    return near[np.argsort(-scores[near], kind="mergesort")[:count]]
+    return _descending(near, scores)[:count]
+
+
+@kernel
+def _descending(indices: Array, scores: Array) -> Array:
+    """A stable merge sort of the indices by their scores. Overwrites `indices`."""
+    merged, width = np.empty(len(indices), np.int64), 1
+    while width < len(indices):
+        for start in range(0, len(indices), 2 * width):
+            middle, end = min(start + width, len(indices)), min(start + 2 * width, len(indices))
+            left, right = start, middle
+            for i in range(start, end):
+                from_left = right == end
+                if left < middle and right < end:
+                    from_left = scores[indices[left]] >= scores[indices[right]]
+                merged[i] = indices[left if from_left else right]
+                left, right = left + from_left, right + 1 - from_left
+        indices, merged, width = merged, indices, 2 * width
+    return indices
 
 
 def top(values: Array, count: int, exclude: Array = NO_INDICES) -> Array:
@@ -62,17 +101,48 @@ def top(values: Array, count: int, exclude: Array = NO_INDICES) -> Array:
 @kernel
 def hard_threshold(indices: Array, values: Array, k: int) -> tuple[Array, Array]:
     """H_k of a sparse vector: its k largest nonzero entries, ties to the lower index."""
-    scores = np.abs(values)
     if k <= 0:
         return indices[:0], values[:0]
-    cut = 0.0
-    if k < len(scores):
-        cut = np.partition(scores, len(scores) - k)[len(scores) - k]
-    keep = scores > cut
-    if cut > 0:
-        tied = np.flatnonzero(scores == cut)
-        keep[tied[np.argsort(indices[tied])[: k - keep.sum()]]] = True
-    return indices[keep], values[keep]
+    work = np.empty(len(values))
+    for i in range(len(values)):
+        work[i] = abs(values[i])
+    cut = kth_largest(work, k) if k < len(values) else 0.0
+    room, ties = k, 0
+    for i in range(len(values)):
+        room -= abs(values[i]) > cut
+        if abs(values[i]) == cut:
+            work[ties] = -indices[i]
+            ties += 1
+    last_tied = -kth_largest(work[:ties], min(room, ties)) if cut > 0 and room > 0 else -1.0
+    kept, kept_values, size = indices.copy(), values.copy(), 0
+    for i in range(len(values)):
+        kept[size], kept_values[size] = indices[i], values[i]
+        size += abs(values[i]) > cut or (abs(values[i]) == cut and indices[i] <= last_tied)
+    return kept[:size], kept_values[:size]
+
+
+@kernel
+def joined(first: Array, second: Array) -> Array:
+    both = np.empty(len(first) + len(second), first.dtype)
+    for i in range(len(first)):
+        both[i] = first[i]
+    for i in range(len(second)):
+        both[len(first) + i] = second[i]
+    return both
+
+
+@kernel
+def changes(old: Array, new: Array) -> tuple[Array, Array]:
+    """The positions in `old` of the indices that leave, and the indices that enter."""
+    stays, stayed = contains(new, old), contains(old, new)
+    leaving, entering, left, entered = old.copy(), new.copy(), 0, 0
+    for position in range(len(old)):
+        leaving[left] = position
+        left += not stays[position]
+    for position in range(len(new)):
+        entering[entered] = new[position]
+        entered += not stayed[position]
+    return leaving[:left], entering[:entered]
 
 
 @kernel
@@ -81,7 +151,8 @@ def contains(haystack: Array, needles: Array) -> Array:
     mask = 15
     while mask < 4 * len(haystack):
         mask = 2 * mask + 1
-    table = np.full(mask + 1, -1, np.int64)
+    table = np.empty(mask + 1, np.int64)
+    table[:] = -1
     for j in haystack:
         table[_slot(table, j)] = j
     found = np.empty(len(needles), np.bool_)

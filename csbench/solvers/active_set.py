@@ -13,26 +13,28 @@ So ties and repeated columns cannot make the method cycle, as they can a homotop
 import numpy as np
 
 from csbench.linalg.fit import Iterate
-from csbench.linalg.kernels import NO_INDICES, Array, kernel, norm
+from csbench.linalg.kernels import NO_INDICES, Array, add_multiple, inner, kernel, norm
 from csbench.linalg.operator import Operator
 from csbench.linalg.qr import UpdatingQR
+from csbench.linalg.selection import joined
 from csbench.solvers.catalog import Iterates
 
 WATCHED = 16
 FEASIBLE = 1 + 1e-10
+ROUNDING = 1e-14  # a relative residual that has no direction worth following
 
 
 def active_set(A: Operator, b: Array, sigma: float) -> Iterates:
     fit = UpdatingQR(A, b, min(A.shape))
     constraints = Constraints(A, fit.dependence)
     y, x, signs = np.zeros(len(b)), np.empty(0), np.empty(0)
-    direction, reach = b, np.inf
+    direction, reach, length = b, np.inf, norm(b)
     while True:
         column, sign, step = constraints.first_met(y, direction, reach, fit.support)
         fit.add(column)
         if len(fit.support) == len(x):
             return "infeasible" if reach == np.inf else "optimal"
-        y = y + step * direction
+        add_multiple(y, step, direction)
         x, signs = np.concatenate((x, [0.0])), np.concatenate((signs, [sign]))
         while True:
             target, r, best_y = _optimum_on_support(fit, signs, sigma)
@@ -41,8 +43,11 @@ def active_set(A: Operator, b: Array, sigma: float) -> Iterates:
                 break
             fit.remove(np.array([blocking]))
             signs = np.concatenate((signs[:blocking], signs[blocking + 1 :]))
+        residual = norm(r)
+        yield Iterate(fit.support, x, residual)
+        if residual <= ROUNDING * length:
+            return "optimal"
         direction, reach = (r, np.inf) if best_y is None else (best_y - y, 1.0)
-        yield Iterate(fit.support, x, norm(r))
 
 
 def _optimum_on_support(
@@ -72,8 +77,10 @@ def _advance(x: Array, target: Array, signs: Array) -> tuple[int, Array]:
             blocking, share = i, x[i] / (x[i] - target[i])
     if blocking < 0:
         return -1, target
-    moved = signs * np.maximum(signs * (x + share * (target - x)), 0.0)
-    return blocking, np.concatenate((moved[:blocking], moved[blocking + 1 :]))
+    moved = x.copy()
+    for i in range(len(x)):
+        moved[i] = signs[i] * max(signs[i] * (x[i] + share * (target[i] - x[i])), 0.0)
+    return blocking, joined(moved[:blocking], moved[blocking + 1 :])
 
 
 class Constraints:
@@ -87,26 +94,25 @@ class Constraints:
         self.A = A
         self.dependence = dependence
         self.watched = NO_INDICES
+        self.columns = np.empty((0, A.shape[0]))  # the watched ones, as rows
 
     def first_met(
         self, y: Array, direction: Array, reach: float, support: Array
     ) -> tuple[Array, float, float]:
         """The column (or none, within `reach`) in an array, its sign, and the step to it."""
-        A, noise = self.A, self.dependence * norm(direction)
         column, sign, step = NO_INDICES, 0.0, reach
         searched = complete = False
         while True:
-            watched = self.watched
-            z, rates = A.correlate(watched, y), A.correlate(watched, direction)
-            first, sooner = _earliest(watched, z, rates, A.norms, noise, reach)
+            first, side, sooner = _earliest(self.columns, y, direction, self.dependence, reach)
             if sooner < step:
-                column, sign, step = watched[first : first + 1], np.sign(rates[first]), sooner
+                column, sign, step = self.watched[first : first + 1], side, sooner
             elif searched:
                 break
             if complete:
                 break
             probe = direction if step == np.inf else y + step * direction
-            self.watched, z = A.largest(probe, WATCHED, support)
+            self.watched, z = self.A.largest(probe, WATCHED, support)
+            self.columns = self.A.columns(self.watched, np.empty((len(z), len(y))))
             searched = True
             if step < np.inf:
                 if len(z) == 0 or abs(z[0]) <= FEASIBLE:
@@ -117,14 +123,16 @@ class Constraints:
 
 @kernel
 def _earliest(
-    columns: Array, z: Array, rates: Array, norms: Array, noise: float, reach: float
-) -> tuple[int, float]:
-    """Where |z + step rates| first reaches 1, leaving out what is only rounding error."""
-    first, step = -1, np.inf
-    for i in range(len(z)):
-        rate = abs(rates[i])
-        if rate > noise * norms[columns[i]] and abs(z[i] + reach * rates[i]) > FEASIBLE:
-            needed = max(0.0, 1 - np.sign(rates[i]) * z[i]) / rate
-            if needed < step:
-                first, step = i, needed
-    return first, step
+    columns: Array, y: Array, direction: Array, dependence: float, reach: float
+) -> tuple[int, float, float]:
+    """Which |a.(y + step direction)| first reaches 1, with its sign and that step."""
+    first, sign, step = -1, 0.0, np.inf
+    noise = dependence * norm(direction)  # a slower rate is only rounding error
+    for i in range(len(columns)):
+        z, rate = inner(columns[i], y), inner(columns[i], direction)
+        side = 1.0 if rate > 0 else -1.0
+        needed = max(0.0, 1 - side * z) / abs(rate)
+        met = needed < step and abs(z + reach * rate) > FEASIBLE
+        if met and abs(rate) > noise * norm(columns[i]):
+            first, sign, step = i, side, needed
+    return first, sign, step

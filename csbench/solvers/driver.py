@@ -7,7 +7,7 @@ import numpy as np
 
 from csbench.errors import InputError
 from csbench.linalg.fit import Iterate
-from csbench.linalg.kernels import NO_INDICES, Array, norm
+from csbench.linalg.kernels import NO_INDICES, RANGE, Array, norm
 from csbench.linalg.operator import Operator, double, is_single
 from csbench.registry import Entry
 from csbench.solvers.catalog import SOLVERS, Common, Iterates, Result, Traits
@@ -46,8 +46,8 @@ def drive(
     dtype = np.result_type(A.dtype, b.dtype)
     b = b.astype(double(dtype))
     length = norm(b)
-    if not 1e-140 < length < 1e140 and b.any():
-        raise InputError("b's entries are too large or too small to square; rescale b")
+    if not 1 / RANGE < length < RANGE and b.any():
+        raise InputError(f"rescale b: its norm must be 0, or {1 / RANGE:g} to {RANGE:g}")
     view = A.view(common.normalize and not traits.as_posed, common.screen)
     info: dict[str, Any] = {}
 
@@ -57,14 +57,18 @@ def drive(
         support = np.sort(iterate.support)
         return Result(x, support[x[support] != 0], iterate.residual_norm, iterations, stop, info)
 
+    def interrupts(iterate: Iterate, iterations: int) -> bool:
+        answer = callback and callback(result(iterate, iterations, "running"))
+        return answer is True or answer is np.True_  # not a count that `write` happened to return
+
     zero = Iterate(NO_INDICES, np.empty(0, b.dtype), length)
     iterates = solver.function(view, b, k, *([info] if traits.setup else []), **own)
     if length == 0:
         return result(zero, 0, "converged")
     if k == 0:
         return result(zero, 0, "k_reached")
-    report = callback and (lambda iterate, count: callback(result(iterate, count, "running")))
-    best, iterations, stop = _follow(iterates, zero, tol, limit, traits.wanders, report)
+    with np.errstate(over="ignore", invalid="ignore"):  # either ends in "diverged"
+        best, iterations, stop = _follow(iterates, zero, tol, limit, traits.wanders, interrupts)
     if stop == "converged":
         best = _without_dust(view, b, best, tol * length)
     return result(best, iterations, stop)
@@ -76,7 +80,7 @@ def _follow(
     tol: float,
     limit: int,
     wanders: bool,
-    report: Callable[[Iterate, int], object] | None,
+    interrupts: Callable[[Iterate, int], bool],
 ) -> tuple[Iterate, int, str]:
     """The iterate to return, the number of iterations and the reason for stopping."""
     best = least = zero
@@ -93,7 +97,7 @@ def _follow(
         if residual < least.residual_norm:
             least = iterate
         best = least if wanders else iterate
-        if report and report(iterate, count) is True:
+        if interrupts(iterate, count):
             return best, count, "callback"
         if residual <= low:
             return best, count, "converged"

@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from typing import Annotated
 
-import numpy as np
 from pydantic import Field
 
 from csbench.errors import InputError
 from csbench.linalg.kernels import NO_INDICES, Array, kernel
 from csbench.linalg.least_squares import least_squares
 from csbench.linalg.operator import Operator
-from csbench.linalg.selection import hard_threshold
+from csbench.linalg.selection import hard_threshold, joined
 from csbench.solvers.catalog import SOLVERS, Iterates, Step, Traits
 
 # (r, count, exclude) to the indices and values of large entries of A* r, as Operator.largest.
@@ -69,5 +68,7 @@ def threshold_union(
     support: Array, values: Array, new: Array, correlations: Array, step: float, k: int
 ) -> tuple[Array, Array]:
     """H_k of the vector that is `values` on the support and step A* r on the new columns."""
-    z = np.concatenate((values, step * correlations))
-    return hard_threshold(np.concatenate((support, new)), z, k)
+    z = joined(values, correlations)
+    for i in range(len(values), len(z)):
+        z[i] *= step
+    return hard_threshold(joined(support, new), z, k)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csbench.linalg.fit import Iterate
-from csbench.linalg.iterative import solve_iteratively
+from csbench.linalg.iterative import least_norm
 from csbench.linalg.kernels import Array, norm
 from csbench.linalg.operator import Operator, is_single
 from csbench.solvers.catalog import Iterates
@@ -32,7 +32,7 @@ def primal_dual(A: Operator, b: Array, sigma: float, gap: float) -> Iterates:
     precision = 1e-5 if is_single(A.dtype) else 1e-10
     gap, length = max(gap, precision), norm(b)
     # The dual would grow without end on an infeasible problem, so least squares looks first.
-    closest = solve_iteratively(B.to_scipy(), b, max(sigma, precision * length / 10))
+    closest = least_norm(B, b, max(sigma, precision * length / 10))
     r = b - B.matvec(closest)
     if norm(r) > sigma + 1e-5 * length and norm(B.rmatvec(r)) < 1e-3 * norm(r):
         yield Iterate(np.arange(len(closest)), closest * B.weights, norm(r))

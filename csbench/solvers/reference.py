@@ -7,7 +7,7 @@ from pydantic import Field, NonNegativeInt
 
 from csbench.errors import InputError, NotApplicableError
 from csbench.linalg.fit import Iterate
-from csbench.linalg.iterative import solve_iteratively
+from csbench.linalg.iterative import least_norm
 from csbench.linalg.kernels import Array, norm
 from csbench.linalg.least_squares import least_squares
 from csbench.linalg.operator import Operator
@@ -39,6 +39,6 @@ def oracle(
 @SOLVERS.add(Traits(max_iter=2, needs_k=False, as_posed=True))
 def min_norm(A: Operator, b: Array, k: int | None) -> Iterates:
     """The least-squares solution of least 2-norm: what linear reconstruction gives."""
-    x = solve_iteratively(A.to_scipy(), b, 1e-12 * norm(b))
+    x = least_norm(A, b)
     yield Iterate(np.arange(len(x)), x, norm(b - A.matvec(x)))
     return "optimal"

@@ -41,7 +41,7 @@ def ist(
     """
     m, n = A.shape
     rate = false_alarm or 0.4 * min(1, m / n)
-    real = b.dtype.kind == "f"
+    real = _is_real(A, b)
     medians = ndtri(rate / 2) / ndtri(0.25) if real else np.sqrt(np.log(rate) / np.log(0.5))
     x, r = np.zeros(n, b.dtype), b
     while True:
@@ -71,16 +71,27 @@ def amp(
     interference Gaussian, with spread |z|/sqrt(m), if the entries of A are independent.
     """
     m, n = A.shape
-    real = b.dtype.kind == "f"
+    real = _is_real(A, b)
     alpha = threshold or donoho_tanner(min(m / n, 0.95), "signed" if real else "complex").threshold
     x, z = np.zeros(n, b.dtype), b
     while True:
         u, cut = x + A.rmatvec(z), alpha * norm(z) / np.sqrt(m)
         x, previous = soft_threshold(u, cut), x
         support = np.flatnonzero(x)
-        derivative = len(support) if real else np.sum(1 - cut / (2 * np.abs(u[support])))
         r = b - A.combine(support, x[support])
-        z = r + z * derivative / m
+        z = r + (z * len(support) if real else _complex_reaction(A, z, u[support], cut)) / m
         yield Iterate(support, x[support], norm(r))
         if norm(x - previous) <= SETTLED * norm(r):
             return "unchanged"
+
+
+def _complex_reaction(A: Operator, z: Array, u: Array, cut: float) -> Array:
+    """The derivatives in u and in its conjugate. Only complex entries average the second away."""
+    shrinkage = cut / (2 * np.abs(u))
+    conjugate_part = np.sum(shrinkage * np.sign(u) ** 2) if A.dtype.kind == "f" else 0
+    return z * np.sum(1 - shrinkage) + z.conj() * conjugate_part
+
+
+def _is_real(A: Operator, b: Array) -> bool:
+    """Whether the interference is real, whatever the type that holds it."""
+    return b.dtype.kind == "f" or not (b.imag.any() or A.rmatvec(b).imag.any())

@@ -1,5 +1,6 @@
 """The public `solve`: checks its arguments once, then calls the driver."""
 
+import math
 from numbers import Real
 from typing import Any, Literal
 
@@ -46,10 +47,11 @@ def solve(
 
 
 def _sparsity(k: Any, shape: tuple[int, int]) -> int:
-    if isinstance(k, bool) or not isinstance(k, Real) or not float(k).is_integer():
+    real = isinstance(k, Real) and not isinstance(k, bool)
+    if not (real and abs(k) < math.inf and k % 1 == 0):
         raise InputError(f"k must be a whole number or 'auto', not {k!r}")
-    if not 0 <= float(k) <= min(shape):
+    if not 0 <= k <= min(shape):
         raise InputError(
             f"k must be from 0 to min(m, n) = {min(shape)} for A of shape {shape}, not {k}"
         )
-    return int(float(k))
+    return int(k)

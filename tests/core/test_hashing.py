@@ -38,7 +38,9 @@ def test_tables_return_the_columns_that_share_a_key(n, bits, tables, monkeypatch
         assert np.array_equal(index.candidates(r), np.flatnonzero(expected))
 
 
-@pytest.mark.parametrize(("n", "bits", "shortlist"), [(1500, 200, 40), (30, 64, 64), (9000, 700, 1)])
+@pytest.mark.parametrize(
+    ("n", "bits", "shortlist"), [(1500, 200, 40), (30, 64, 64), (9000, 700, 1)]
+)
 def test_sketch_returns_the_nearest_in_hamming_distance(n, bits, shortlist):
     rng = np.random.default_rng(0)
     A = gaussian(rng, 30, n)

@@ -24,7 +24,9 @@ def check_result(result, A, b, slack=1e-9):
     assert result.stop in STOPS
     assert np.array_equal(result.support, np.flatnonzero(result.x))
     rounding = slack * (np.linalg.norm(b) + np.linalg.norm(np.abs(A) @ np.abs(result.x)))
-    assert result.residual_norm == pytest.approx(np.linalg.norm(b - A @ result.x), abs=float(rounding))
+    assert result.residual_norm == pytest.approx(
+        np.linalg.norm(b - A @ result.x), abs=float(rounding)
+    )
 
 
 @pytest.mark.parametrize("dtype", DTYPES)
