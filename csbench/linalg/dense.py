@@ -10,8 +10,8 @@ from csbench.linalg.kernels import NO_INDICES, Array
 from csbench.linalg.operator import Operator, double
 from csbench.linalg.screen import Screen
 
-# Building the screen costs about this many plain scans. Waiting for as many before building it
-# keeps any solve within twice the time of the better choice.
+# Building the screen costs from four to eight plain scans. A solve that ends within this many
+# never pays for it, and a longer one has lost little by waiting.
 SCANS_BEFORE_SCREEN = 4
 # Below this many entries a plain scan is over before a screened one has started.
 SMALLEST_SCREENED = 4096
@@ -37,7 +37,7 @@ class Dense(Operator):
 
     def take_rows(self, rows: Array) -> "Dense":
         if self.rows.flags.c_contiguous:
-            return Dense(self.rows.take(rows, axis=1).T)
+            return Dense(kernels.take_entries(self.rows, np.arange(self.shape[0])[rows]).T)
         return Dense(self.rows.T[rows])
 
     def prepare(self) -> Self:

@@ -109,6 +109,17 @@ def gather_rows(rows: Array, weights: Array, indices: Array, out: Array) -> Arra
 
 
 @kernel
+def take_entries(rows: Array, positions: Array) -> Array:
+    """rows[:, positions], in C order."""
+    out = np.empty((len(rows), len(positions)), rows.dtype)
+    for j in range(len(rows)):
+        row, target = rows[j], out[j]
+        for i in range(len(positions)):
+            target[i] = row[np.uint64(positions[i])]  # unsigned: no test for a negative index
+    return out
+
+
+@kernel
 def row_norms(rows: Array) -> Array:
     """The norm of each row, reading memory in order whatever the layout."""
     n, m = rows.shape

@@ -10,7 +10,7 @@ from csbench.linalg.qr import UpdatingQR
 # The most entries of A that a fit may hold as dense columns.
 MOST_HELD = 2**25
 # Conjugate gradients take tens of products, as many as fetching this many columns does.
-FEW_COLUMNS = 32
+FEW_COLUMNS = 64
 
 
 def least_squares(A: Operator, b: Array, capacity: int, change: int) -> Fit:

@@ -15,15 +15,16 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from csbench.linalg.kernels import Array, aligned, correlate_rows, kernel, norm
+from csbench.linalg.kernels import Array, correlate_rows, kernel, norm
+from csbench.linalg.quantise import PANEL, quantise
 from csbench.linalg.selection import floor_of_largest, reaching, top_scores
 
-PANEL = 64  # columns whose sums stay in registers together
+AHEAD = 16  # pairs of rows fetched early: the hardware's own prefetch stops at each page
 
 
 @dataclass(frozen=True)
 class Screen:
-    panels: Array  # int8, indexed [panel, pair of rows, column in the panel, row in the pair]
+    panels: Array
     gain: Array  # turns a column's integer product into its correlation with a unit residual
     slack: Array  # bounds the error of that correlation
     scale: float
@@ -31,12 +32,10 @@ class Screen:
     @classmethod
     def of(cls, rows: Array) -> "Screen":
         """The screen of a real matrix, given as its transpose."""
-        n, m = rows.shape
+        m = rows.shape[1]
         # |q| <= 127 sqrt(m), and rounding at most doubles an entry of p, so q.p fits in int32.
         scale = min(32767.0, 2.0**30 / (128 * np.sqrt(m)))
-        panels = aligned((-(-n // PANEL), (m + 1) // 2, PANEL, 2), np.int8)
-        panels[-1] = 0
-        step, error, length = _quantise(rows, panels.view(np.int16)[..., 0])
+        panels, step, error, length = quantise(rows)
         f = 0.5 * np.sqrt(m) / scale + 1e-9  # the 1e-9 covers floating-point rounding
         return cls(panels, step / scale, error + (length + error) * f, scale)
 
@@ -49,36 +48,6 @@ class Screen:
         return _largest(
             self.panels, self.gain, self.slack, self.scale, rows, weights, r, count, exclude
         )
-
-
-@kernel
-def _quantise(rows: Array, pairs: Array) -> tuple[Array, Array, Array]:
-    n, m = rows.shape
-    step, error, length = np.zeros(n), np.zeros(n), np.zeros(n)
-    column = np.zeros(2 * pairs.shape[1])
-    q = np.zeros(len(column), np.int8)
-    bits, q_pairs = column.view(np.int64), q.view(np.int16)
-    for j in range(n):
-        row = rows[j]
-        for i in range(m):
-            column[i] = row[i]
-        peak_bits = 0  # magnitudes order like their bit patterns, and an integer max vectorises
-        for i in range(m):
-            peak_bits = max(peak_bits, bits[i] & 0x7FFFFFFFFFFFFFFF)
-        peak = np.int64(peak_bits).view(np.float64)
-        factor, lost, whole = 127.0 / max(peak, 1e-300), 0.0, 0.0
-        for i in range(m):
-            scaled = column[i] * factor
-            rounded = np.rint(scaled)
-            q[i] = np.int32(rounded)
-            lost += (scaled - rounded) ** 2
-            whole += scaled**2
-        step[j] = 1 / factor
-        error[j], length[j] = step[j] * np.sqrt(lost), step[j] * np.sqrt(whole)
-        target = pairs[j // PANEL, :, j % PANEL]
-        for i in range(len(q_pairs)):
-            target[i] = q_pairs[i]
-    return step, error, length
 
 
 @intrinsic
@@ -102,12 +71,21 @@ def _panel_products(context: Any, panel: Any, p: Any, out: Any) -> Any:
             start = builder.bitcast(array.data, kind.as_pointer())
             return builder.load(builder.gep(start, [index]), align=1)
 
+        def prefetch(array: Any, offset: Any) -> None:
+            address, flag = builder.gep(array.data, [offset]), ir.IntType(32)
+            kind = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])
+            function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+            builder.call(function, [address, flag(0), flag(3), flag(1)])  # read, keep, data
+
         def pick(value: Any, lanes: list[int]) -> Any:
             return builder.shuffle_vector(value, value, vector(32, len(lanes))(lanes))
 
         wide, sums = vector(32, 2 * PANEL), vector(32, PANEL)
         total = cgutils.alloca_once_value(builder, sums(None))
         with cgutils.for_range(builder, builder.extract_value(panel.shape, 0)) as loop:
+            for line in (0, 64):
+                offset = builder.mul(loop.index, loop.index.type(2 * PANEL))
+                prefetch(panel, builder.add(offset, offset.type(AHEAD * 2 * PANEL + line)))
             entries = load(panel, vector(8, 2 * PANEL), loop.index)
             pair = pick(load(p, vector(16, 2), loop.index), [0, 1] * PANEL)
             products = builder.mul(builder.sext(entries, wide), builder.sext(pair, wide))

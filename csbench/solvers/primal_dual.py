@@ -12,7 +12,7 @@ import numpy as np
 
 from csbench.linalg.fit import Iterate
 from csbench.linalg.iterative import least_norm
-from csbench.linalg.kernels import Array, norm
+from csbench.linalg.kernels import Array, kernel, norm
 from csbench.linalg.operator import Operator, is_single
 from csbench.solvers.catalog import Iterates
 from csbench.solvers.soft import soft_threshold
@@ -34,7 +34,8 @@ def primal_dual(A: Operator, b: Array, sigma: float, gap: float) -> Iterates:
     # The dual would grow without end on an infeasible problem, so least squares looks first.
     closest = least_norm(B, b, max(sigma, precision * length / 10))
     r = b - B.matvec(closest)
-    if norm(r) > sigma + 1e-5 * length and norm(B.rmatvec(r)) < 1e-3 * norm(r):
+    settled = norm(B.rmatvec(r)) < 100 * precision * norm(r)  # and not merely slow
+    if settled and norm(r) > sigma + 1e-5 * length:
         yield Iterate(np.arange(len(closest)), closest * B.weights, norm(r))
         return "infeasible"
 
@@ -46,7 +47,7 @@ def primal_dual(A: Operator, b: Array, sigma: float, gap: float) -> Iterates:
     age, first, last = 0, 0.0, np.inf
     for count in itertools.count(1):
         new = _step(B, b, sigma, costs, point, step / balance, step * balance)
-        support, residual = np.flatnonzero(new.u), norm(b - new.Bu)
+        support, residual = np.flatnonzero(new.u != 0), norm(b - new.Bu)
         yield Iterate(support, new.u[support] * B.weights[support], residual)
         if residual <= sigma + gap * length and _relative_gap(b, sigma, costs, new) <= gap:
             return "optimal"
@@ -64,7 +65,7 @@ def primal_dual(A: Operator, b: Array, sigma: float, gap: float) -> Iterates:
         else:
             pull, last = 1 / (age + 1), movement
             parts = zip(new, point, anchor, strict=True)
-            point = Point(*((1 - pull) * (2 * t - z) + pull * z0 for t, z, z0 in parts))
+            point = Point(*(_halpern(*part, pull) for part in parts))
     raise AssertionError("the count has no end")
 
 
@@ -76,6 +77,15 @@ def _step(
     y = point.y + dual * (b - 2 * Bu + point.Bu)
     y *= max(0.0, 1 - dual * sigma / (norm(y) or 1.0))
     return Point(u, y, Bu, B.rmatvec(y))
+
+
+@kernel
+def _halpern(new: Array, old: Array, anchor: Array, pull: float) -> Array:
+    """The reflection of `old` in `new`, pulled toward the anchor."""
+    mixed = np.empty(len(new), new.dtype)
+    for i in range(len(new)):
+        mixed[i] = (1 - pull) * (2 * new[i] - old[i]) + pull * anchor[i]
+    return mixed
 
 
 def _relative_gap(b: Array, sigma: float, costs: Array, point: Point) -> float:

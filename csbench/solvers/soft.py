@@ -48,7 +48,7 @@ def ist(
         interference = step * A.rmatvec(r)
         middle = np.partition(np.abs(interference), (n - 1) // 2)[(n - 1) // 2]
         x, previous = soft_threshold(x + interference, medians * middle), x
-        support = np.flatnonzero(x)
+        support = np.flatnonzero(x != 0)
         r = b - A.combine(support, x[support])
         yield Iterate(support, x[support], norm(r))
         if norm(x - previous) <= SETTLED * norm(r):
@@ -77,7 +77,7 @@ def amp(
     while True:
         u, cut = x + A.rmatvec(z), alpha * norm(z) / np.sqrt(m)
         x, previous = soft_threshold(u, cut), x
-        support = np.flatnonzero(x)
+        support = np.flatnonzero(x != 0)
         r = b - A.combine(support, x[support])
         z = r + (z * len(support) if real else _complex_reaction(A, z, u[support], cut)) / m
         yield Iterate(support, x[support], norm(r))

@@ -21,17 +21,13 @@ def cosamp(A: Operator, b: Array, k: int) -> Iterates:
     The residual is not orthogonal to the support, so the 2k largest may include part of it.
     """
     fit = least_squares(A, b, capacity=3 * k, change=2 * k + 1)
-    last, r = Iterate(NO_INDICES, b[:0], norm(b)), b
+    support, r = NO_INDICES, b
     while True:
         best, _ = A.largest(r, 2 * k)
-        fit.select(np.concatenate((last.support, best[~contains(last.support, best)])))
+        fit.select(np.concatenate((support, best[~contains(support, best)])))
         support, values = hard_threshold(fit.support, fit.values, k)
         r = b - A.combine(support, values)
-        now = Iterate(support, values, norm(r))
-        yield now
-        if now.residual_norm >= last.residual_norm and contains(last.support, support).all():
-            return "unchanged"
-        last = now
+        yield Iterate(support, values, norm(r))
 
 
 @SOLVERS.add(Traits(max_iter=100, wanders=True))

@@ -78,6 +78,15 @@ def test_solvers_that_need_no_k(method, options):
         assert_same_steps(getattr(textbook, method)(A, b, **options), A, b, None, method, **options)
 
 
+def test_cosamp_goes_on_when_only_its_values_have_changed():
+    """Its support can stand still for a step, and the residual rise, before it recovers."""
+    for seed in range(25):
+        A, x, _ = problem(100, 400, 26, seed=seed)
+        b = A @ (x * np.random.default_rng(seed).random(400) ** 2)
+        expected = textbook.finish(textbook.cosamp(A, b, 26), b, 100)
+        assert error(csbench.solve(A, b, 26, "cosamp").x, expected) < 1e-6
+
+
 def test_fractions_of_k():
     A, _, b = problem(60, 300, 20)
     assert_same_steps(textbook.ompr(A, b, 20, 10), A, b, 20, "ompr", replace_fraction=0.5)

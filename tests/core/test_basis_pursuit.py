@@ -55,6 +55,15 @@ def test_bp_on_small_degenerate_problems():
             assert np.abs(result.x).sum() == pytest.approx(np.abs(expected).sum(), rel=1e-7)
 
 
+def test_bad_conditioning_is_not_taken_for_infeasibility():
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        rotation = np.linalg.qr(normal(rng, (30, 30)))[0]
+        A, x = rotation * np.geomspace(1, 1e-6, 30) @ normal(rng, (30, 160)), signal(rng, 160, 3)
+        assert error(csbench.solve(A, A @ x, method="bp").x, x) < 1e-7
+        assert csbench.solve(KINDS["scipy"](A), A @ x, method="bp", max_iter=9).stop == "max_iter"
+
+
 def assert_optimal(A, b, sigma, x, slack):
     """The residual is sigma, and A* r is largest on the support, where it has the signs of x."""
     r = b - A @ x

@@ -21,15 +21,16 @@ def by_sorting(values, count, exclude=NO_INDICES):
 
 
 def assert_exact(A, r, count, exclude=NO_INDICES, unit=False):
-    A = np.asfortranarray(A)
-    rows, wide = A.T, A.astype(np.float64)
-    rows.flags.writeable = False
+    wide = A.astype(np.float64)
     norms = np.linalg.norm(wide, axis=0)
     weights = 1 / np.where(norms > 0, norms, np.inf) if unit else np.ones(A.shape[1])
-    found, values = Screen.of(rows).weighted(weights).largest(rows, weights, r, count, exclude)
     full = r @ wide * weights
-    assert np.array_equal(found, by_sorting(full, count, exclude))
-    np.testing.assert_allclose(values, full[found], rtol=1e-9)
+    for order in "CF":
+        rows = np.array(A, order=order).T
+        rows.flags.writeable = False
+        found, values = Screen.of(rows).weighted(weights).largest(rows, weights, r, count, exclude)
+        assert np.array_equal(found, by_sorting(full, count, exclude))
+        np.testing.assert_allclose(values, full[found], rtol=1e-9)
 
 
 @quick

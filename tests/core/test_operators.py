@@ -86,8 +86,8 @@ def test_recovery_from_a_fast_transform(kind, method):
         "cosine": partial_cosine(rows, n, dtype),
         "hadamard": partial_hadamard(rows, rng.permutation(n), dtype),
     }[kind]
-    x = signal(rng, n, 40, A.dtype)
-    assert error(csbench.solve(A, A.matvec(x), 40, method).x, x) < 1e-7
+    x = signal(rng, n, 70, A.dtype)
+    assert error(csbench.solve(A, A.matvec(x), 70, method).x, x) < 1e-7
 
 
 def test_a_large_operator_gets_one_estimated_norm(monkeypatch):
