@@ -198,5 +198,7 @@ def amp(A: Array, b: Array, threshold: float) -> Iterates:
 def basis_pursuit(A: Array, b: Array, **options: Any) -> Array | None:
     """The linear program in x = u - v, by HiGHS. None if it finds no solution."""
     n = A.shape[1]
-    answer = scipy.optimize.linprog(np.ones(2 * n), A_eq=np.hstack((A, -A)), b_eq=b, options=options)
+    answer = scipy.optimize.linprog(
+        np.ones(2 * n), A_eq=np.hstack((A, -A)), b_eq=b, options=options
+    )
     return answer.x[:n] - answer.x[n:] if answer.success else None
