@@ -3,11 +3,12 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from csbench.errors import InputError, RunError
+from csbench.errors import InputError, NotApplicableError, RunError
 
 __version__ = "0.1.0"
 __all__ = [
     "InputError",
+    "NotApplicableError",
     "Result",
     "RunError",
     "as_operator",

@@ -1,0 +1,30 @@
+# The main solvers' transitions by adaptive search, and the fastest solver in each region
+kind: boundary
+level: 0.5
+precision: 0.005   # the half-width of the 95% interval on rho
+trials: 4000       # the most that one search may spend
+survey: 7          # timed trials at each rho = 0.05, 0.1, ... below a transition
+matrix: gaussian
+signal: sign
+
+grid:
+  m: 400
+  delta: [0.1, 0.2, 0.3, 0.5, 0.7, 0.9]
+
+solvers: [omp, ompr, htp, niht, cosamp, sp, amp, bp]
+
+figures:
+  - {type: boundary, name: boundary}
+  - {type: fastest, name: fastest, title: The fastest solver that succeeds}
+
+claims:
+  - claim: Basis pursuit follows the Donoho-Tanner curve
+    measure: transition
+    where: {solver: bp}
+    near: donoho_tanner
+    within: 0.02
+  - claim: AMP follows the Donoho-Tanner curve
+    measure: transition
+    where: {solver: amp}
+    near: donoho_tanner
+    within: 0.04

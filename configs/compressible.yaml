@@ -1,0 +1,51 @@
+# The error against k for p-compressible signals, beside the best k-term error
+#
+# Theory has the error fall like k^(1/2 - 1/p), given enough measurements for each k. So m grows
+# with k here. bpdn takes no k, and gains only through m.
+trials: 50
+matrix: gaussian
+signal:
+  - {name: compressible, p: 0.4, label: p = 0.4}
+  - {name: compressible, p: 0.5, label: p = 0.5}
+  - {name: compressible, p: 0.7, label: p = 0.7}
+
+grid:
+  n: 2048
+  m: [128, 192, 256, 384, 512]
+  rho: 0.0625   # k from 8 to 32
+
+solvers:
+  - {name: cosamp, label: CoSaMP}
+  - {name: iht, label: IHT}
+  - bpdn
+
+figures:
+  - name: compressible
+    metric: rel_error
+    x: k
+    panels: signal
+    log: xy
+    fit: exponent
+    reference: best_k_error
+
+claims:
+  - &rate
+    claim: CoSaMP's error falls like k^(1/2 - 1/p) at p = 0.5
+    metric: rel_error
+    measure: exponent
+    x: k
+    where: {solver: CoSaMP, signal: p = 0.5}
+    near: -1.5
+    within: 15%
+    relative: true
+  - <<: *rate
+    claim: CoSaMP's error falls like k^(1/2 - 1/p) at p = 0.4
+    where: {solver: CoSaMP, signal: p = 0.4}
+    near: -2
+  - <<: *rate
+    claim: CoSaMP's error falls like k^(1/2 - 1/p) at p = 0.7
+    where: {solver: CoSaMP, signal: p = 0.7}
+    near: -0.9286
+  - claim: CoSaMP, IHT and basis pursuit all end within 20 v of x
+    metric: error_over_v
+    at_most: 20

@@ -1,0 +1,15 @@
+# One transition across matrix ensembles and signals, at m = 128 and n = 512
+trials: 50
+matrix: [gaussian, sign, sparse, dct, hadamard, fourier]   # a Fourier row is two real measurements
+signal: [sign, gaussian, uniform, ones, complex]
+
+grid:
+  m: 128
+  n: 512
+  k: {start: 12, stop: 90, step: 6}
+
+solvers: [sp]
+
+figures:
+  - {name: success, title: Subspace pursuit, x: k, by: matrix, panels: signal}
+  - {type: table, name: transitions, measure: transition, by: matrix, x: signal}

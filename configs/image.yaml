@@ -1,0 +1,24 @@
+# A single-pixel camera: a 256 x 256 picture through randomised Hadamard masks
+#
+# Needs the `wavelets` extra. The picture is PyWavelets' camera, by Lav Varshney (CC0).
+# For your own, add `path: photo.png` to the signal.
+trials: 3
+matrix: hadamard
+signal: {name: image, size: 256}
+basis: db4
+
+grid:
+  delta: [0.05, 0.1, 0.25, 0.5]   # the sampling rate
+  rho: 0.15                       # CoSaMP and NIHT keep this many coefficients per measurement
+
+solvers:
+  # A picture is not sparse, so no solver converges. These limits end them once the picture rests.
+  - {name: cosamp, max_iter: 10, label: CoSaMP}
+  - {name: niht, max_iter: 200, label: NIHT}
+  - {name: bpdn, gap: 1e-3}
+  - {name: min_norm, label: minimum norm}
+
+figures:
+  - {name: psnr, metric: psnr, x: delta}
+  - {type: images, name: pictures}
+  - {type: table, name: psnr-table, metric: psnr, x: delta}

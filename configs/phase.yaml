@@ -1,0 +1,52 @@
+# Phase transitions of OMPR, OMP and IHT-Newton (Jain, Tewari and Dhillon 2011, Figure 1)
+#
+# Try it small first: csbench run phase.yaml --trials 10
+trials: 100
+matrix: gaussian   # unit columns
+signal: sign       # k entries of +1 or -1
+success: 1%        # the largest relative error that counts as recovered
+
+grid:
+  m: 400
+  delta: {start: 0.1, stop: 0.9, step: 0.1}   # m/n
+  rho:                                        # k/m: the paper's grid, finer where it matters
+    - {start: 0.05, stop: 0.5, step: 0.025}
+    - {start: 0.6, stop: 0.9, step: 0.1}
+
+solvers:
+  - {name: ompr, label: OMPR}
+  - {name: omp, label: OMP}
+  - {name: htp, label: IHT-Newton}
+
+figures:
+  - type: phase
+    name: phase
+    x: delta
+    # The 50% points, read from the paper's plots. Its grid makes them good to about 0.05.
+    published: &figure1
+      - where: {solver: OMPR}
+        x: &deltas {start: 0.1, stop: 0.9, step: 0.1}
+        y: [0.150, 0.175, 0.245, 0.250, 0.256, 0.315, 0.346, 0.361, 0.422]
+      - where: {solver: OMP}
+        x: *deltas
+        y: [0.130, 0.141, 0.146, 0.146, 0.149, 0.150, 0.154, 0.151, 0.156]
+      - where: {solver: IHT-Newton}
+        x: *deltas
+        y: [0.150, 0.244, 0.250, 0.263, 0.338, 0.350, 0.350, 0.417, 0.444]
+  - {type: table, name: transitions, measure: transition, x: delta, published: *figure1}
+
+claims:
+  - claim: The 50% curves are those of Figure 1
+    measure: transition
+    x: delta
+    published: *figure1
+    within: 0.07
+  - claim: OMPR and IHT-Newton recover denser signals than OMP at every delta
+    measure: transition
+    better_than: OMP
+  - claim: Without noise, OMPR recovers about as much as IHT-Newton
+    measure: transition
+    where: {solver: OMPR}
+    minus: IHT-Newton
+    near: 0
+    within: 0.05

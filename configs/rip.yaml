@@ -1,0 +1,25 @@
+# Restricted isometry constants and coherence against m, for A, [I A] and A without some rows
+#
+# Order 2 is exact. Beyond the limit for enumeration the constants are lower bounds: one above a
+# threshold rules a guarantee out, and one below it proves nothing.
+kind: rip
+trials: 10
+matrix: {name: gaussian, normalize: false}
+
+grid:
+  m: [32, 64, 128, 256, 512, 1024, 2048]
+  n: 128
+  k: [2, 8]   # the order; [I A] is taken at order k + drop
+  drop: 4
+
+figures:
+  - name: rip
+    metric: rip
+    x: m
+    log: xy
+    marks:
+      - {y: 0.499, label: "OMPR: 0.499 at order 2k"}
+      - {y: 0.3333, label: "HTP: 1/3 at order 2k"}
+      - {y: 0.1768, label: "IHT: 0.177 at order 3k"}
+      - {y: 0.1, label: "CoSaMP: 0.1 at order 4k"}
+  - {name: coherence, metric: coherence, x: m, log: xy, where: {k: 2}}

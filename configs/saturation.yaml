@@ -1,0 +1,27 @@
+# Saturated measurements: kept at the clipping level, or rejected
+#
+# The measurements have a standard deviation of 1/sqrt(200) = 0.071.
+trials: 50
+matrix: {name: gaussian, normalize: false}
+signal: {name: gaussian, norm: 1}
+noise: snr_db
+
+grid:
+  m: 200
+  n: 1000
+  k: 13
+  noise: 40
+  saturation: [0.04, 0.06, 0.08, 0.1, 0.125, 0.15, 0.2, 0.3]
+  saturation_mode: [keep, reject]
+
+solvers: [bpdn, cosamp]
+
+figures:
+  - {name: saturation, metric: rel_error, x: saturation, by: saturation_mode, log: y}
+
+claims:
+  - claim: With a tenth to a quarter of the measurements saturated, rejecting them beats keeping them
+    metric: rel_error
+    where: {saturation_mode: reject, saturation: [0.08, 0.1, 0.125]}
+    over: {saturation_mode: keep}
+    at_most: 1

@@ -1,0 +1,58 @@
+# Success rate and time against k for every solver, at m = 200 and n = 1000
+trials: 100
+matrix: gaussian
+signal: gaussian
+
+grid:
+  m: 200
+  n: 1000
+  k: {start: 5, stop: 80, step: 5}
+
+solvers:
+  - omp
+  - romp
+  - stomp
+  - ompr
+  - {name: ompr_hash, search: hamming}
+  - htp
+  - iht
+  - niht
+  - cosamp
+  - sp
+  - {name: two_stage, add_fraction: 2}
+  - ist
+  - amp
+  - bp       # without noise, bpdn is the same problem
+  - oracle
+
+figures:
+  - name: pursuits
+    title: Solvers that refit by least squares
+    x: k
+    beside: seconds
+    log: y
+    where: {solver: [omp, romp, stomp, ompr, ompr_hash, htp, cosamp, sp, two_stage]}
+  - name: thresholding
+    title: Thresholding, basis pursuit and the oracle
+    x: k
+    beside: seconds
+    log: y
+    where: {solver: [iht, niht, ist, amp, bp, oracle]}
+  - {type: table, name: transitions, measure: transition}
+
+claims:
+  - claim: Basis pursuit follows the Donoho-Tanner curve
+    measure: transition
+    where: {solver: bp}
+    near: donoho_tanner
+    within: 0.02
+  - claim: SP's 50% point is within 5 of the k = 62.5 that cr-sparse publishes
+    measure: transition
+    where: {solver: sp}
+    near: 0.3125
+    within: 0.025
+  - claim: CoSaMP's 50% point is within 5 of the k = 60.9 that cr-sparse publishes
+    measure: transition
+    where: {solver: cosamp}
+    near: 0.3045
+    within: 0.025

@@ -1,0 +1,1 @@
+"""Estimates and verdicts from stored trials: DataFrames in, DataFrames out."""

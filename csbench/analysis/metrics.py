@@ -1,0 +1,59 @@
+"""The metrics that are worked out when reading, so that they need no new run."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from csbench.config.model import Config
+
+EXACT = 1e-8  # a relative error that only rounding leaves
+
+
+def with_metrics(trials: pd.DataFrame, config: Config) -> pd.DataFrame:
+    """A failed trial is not a success. A skipped one is missing."""
+    trials = trials.assign(failed=trials["status"].isin(["error", "timeout"]))
+    if "rel_error" not in trials:
+        return trials
+    recovered = (trials["rel_error"] <= config.success).astype(float)
+    trials["success"] = recovered.where(trials["status"] != "skipped")
+    if "unrecoverable" not in trials:
+        return trials
+    v = trials["unrecoverable"]
+    trials["error_over_v"] = trials["rel_error"] / v.where(v > 0)
+    trials["seconds_per_iteration"] = trials["seconds"] / trials["iterations"].clip(lower=1)
+    if config.trace:
+        traced = trials.dropna(subset="trace_error")
+        trials["contraction"] = traced["trace_error"].map(contraction).astype(float)
+        trials["residual_rises"] = traced["trace_residual"].map(rises).astype(float)
+        ratios = map(bound_ratio, traced["trace_error"], traced["unrecoverable"])
+        trials["bound_ratio"] = pd.Series(list(ratios), traced.index, float)
+    return trials
+
+
+def contraction(trace: Any) -> float:
+    """The c of the best fit of c^t to the error, from x = 0 until it is within twice its least.
+
+    The last step, which lands on the floor, may be cut short by it, or be a jump to rounding
+    error. So it counts only if it is also the first.
+    """
+    errors = np.maximum(np.concatenate(([1.0], trace)), EXACT)
+    if len(errors) < 2:
+        return np.nan
+    end = int(np.argmax(errors <= 2 * errors.min())) or len(errors)
+    logs = np.log(errors[: max(2, end)])
+    return float(np.exp(np.polyfit(np.arange(len(logs)), logs, 1)[0]))
+
+
+def cosamp_bound(iterations: Any, v: float) -> Any:
+    """Needell and Tropp's bound on the error after t iterations, relative to |x|."""
+    return 2.0 ** -np.asarray(iterations, float) + 20 * v
+
+
+def bound_ratio(trace: Any, v: float) -> float:
+    bound = np.maximum(cosamp_bound(np.arange(1, len(trace) + 1), v), EXACT)
+    return float(np.max(trace / bound, initial=0))
+
+
+def rises(residuals: Any) -> int:
+    return int(np.sum(residuals[1:] > residuals[:-1] * (1 + 1e-9)))

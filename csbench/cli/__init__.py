@@ -1,0 +1,58 @@
+"""The command line. Commands import the library when they run, so that `--help` is instant."""
+
+import logging
+import signal
+import sys
+import threading
+from typing import Any
+
+import click
+
+from csbench import __version__
+from csbench.cli import browse, results, run
+from csbench.cli.recover import recover
+from csbench.errors import InputError, RunError
+
+BAD_INPUT, CANNOT_GO_ON, INTERRUPTED = 2, 3, 130
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(f"warning: {record.getMessage()}", err=True)
+
+
+class _Commands(click.Group):
+    """Turns the library's errors into a message and an exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        logger, handler = logging.getLogger("csbench"), _Warnings()
+        logger.addHandler(handler)
+        ctx.call_on_close(lambda: logger.removeHandler(handler))
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, signal.default_int_handler)
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # click ends quietly
+        except InputError as error:
+            message, status = f"error: {error}", BAD_INPUT
+        except (RunError, OSError) as error:
+            message, status = f"error: {error}", CANNOT_GO_ON
+        except KeyboardInterrupt:
+            message, status = "interrupted; finished trials are stored", INTERRUPTED
+        click.echo(message, err=True)
+        sys.exit(status)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="csbench")
+def main() -> None:
+    """Run and plot compressed sensing experiments.
+
+    Start with: csbench init phase; csbench run phase.yaml --trials 10; csbench plot
+    """
+
+
+for command in (*run.COMMANDS, *results.COMMANDS, *browse.COMMANDS, recover):
+    main.add_command(command)

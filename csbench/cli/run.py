@@ -1,0 +1,134 @@
+"""The commands that solve: `run` and `replay`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from csbench.errors import InputError, size_text
+
+if TYPE_CHECKING:
+    from csbench.experiments.results import Results
+    from csbench.experiments.runner import Run
+
+SOME_FAILED = 1
+PATH = click.Path(path_type=Path)
+REPLAYED = (
+    *("status", "stop", "iterations", "rel_error", "residual", "support_recall"),
+    *("max_drop_random", "max_drop_all", "rip", "coherence", "seconds"),
+)
+
+
+@click.command()
+@click.argument("configs", metavar="CONFIG...", nargs=-1, required=True, type=PATH)
+@click.option("--out", type=PATH, default="results", metavar="DIR", help="Default: results.")
+@click.option("--jobs", type=click.IntRange(1), metavar="N", help="Workers; default: all cores.")
+@click.option("--trials", type=click.IntRange(1), metavar="N", help="Replace the config's trials.")
+@click.option("--dry-run", is_flag=True, help="Count the trials and the memory; write nothing.")
+@click.option("--force", is_flag=True, help="Drop the stored rows first.")
+@click.option("--retry-failed", is_flag=True, help="Run `error` and `timeout` trials again.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+def run(
+    configs: tuple[Path, ...],
+    out: Path,
+    jobs: int | None,
+    trials: int | None,
+    dry_run: bool,
+    force: bool,
+    retry_failed: bool,
+    scheduler: str | None,
+) -> None:
+    """Run the trials that are not stored yet, into DIR/<name>/."""
+    from csbench.config.model import read_config
+
+    for config in configs:  # most faults show before the slow imports
+        read_config(config, trials)
+
+    from csbench.experiments.runner import Options, Run, connected
+
+    failed = False
+    with connected(scheduler) as client:
+        options = Options(jobs, force, retry_failed, client)
+        runs = [Run.of(config, out, trials, options) for config in configs]
+        folders = [str(one.results.folder).lower() for one in runs]
+        if repeated := {folder for folder in folders if folders.count(folder) > 1}:
+            raise InputError(f"two configs would write to {repeated.pop()}; give each its own name")
+        for one in runs:
+            if dry_run:
+                _forecast(one)
+            else:
+                failed |= _conclude(one.results, one.execute(show_progress=True))
+    sys.exit(SOME_FAILED if failed else 0)
+
+
+def _forecast(run: "Run") -> None:
+    (missing, stored), plan = run.survey(), run.results.plan
+    more = ", and more as the searches go on" if plan.adaptive and missing else ""
+    click.echo(f"{run.results.experiment.config.name}:")
+    click.echo(f"  trials to run: {missing}{more}")
+    click.echo(f"  already stored: {stored}")
+    each = f"{size_text(run.worker_memory)} for each"
+    if run.options.client:
+        click.echo(f"  peak memory: about {each} Dask thread")
+    else:
+        total = size_text(run.workers * run.worker_memory)
+        click.echo(f"  peak memory: about {total}, {each} of {run.workers} workers")
+
+
+def _conclude(results: "Results", computed: int) -> bool:
+    """Print what the run came to. Returns whether any trial failed."""
+    from csbench.analysis.study import Study
+    from csbench.analysis.summary import COLUMNS, problems, search_summary, summary
+    from csbench.figures.formats import terminal
+
+    study = Study.of(results, COLUMNS)
+    earlier = max(0, len(study.trials) - computed)
+    click.echo(f"{results.folder}: {computed:,} trials run, {earlier:,} already stored")
+    click.echo(terminal(summary(study)) + "\n")
+    if study.searches is not None:
+        click.echo(terminal(search_summary(study)) + "\n")
+    if not (causes := problems(study)).empty:
+        click.echo(terminal(causes.head(10)) + "\n", err=True)
+    failed = study.trials[study.trials["failed"]].sort_values(
+        "status", key=lambda s: s == "timeout"
+    )
+    if not failed.empty:
+        first = failed.iloc[0]
+        click.echo(f"first failure, {first['solver']} in trial {first['id']}:", err=True)
+        click.echo(f"{first['message'].rstrip()}\n--retry-failed runs these trials again", err=True)
+    return not failed.empty
+
+
+@click.command()
+@click.argument("path", type=PATH)
+@click.argument("trial", metavar="ID")
+@click.option("--save", type=PATH, metavar="FILE.npz", help="Save A, b, x and x_hat.")
+def replay(path: Path, trial: str, save: Path | None) -> None:
+    """Rebuild one stored trial and solve it again."""
+    import numpy as np
+    import pandas as pd
+
+    from csbench.experiments.replay import replay as replay_trial
+    from csbench.experiments.results import Results
+    from csbench.figures.formats import terminal
+    from csbench.files import check_output, replacing
+
+    results = Results.open(path)
+    if save:
+        check_output(save, results.experiment.input_files, [".npz"])
+    done = replay_trial(results, trial)
+    stored, again = done.stored, done.again
+    about = ("id", "solver", "variant", "matrix", "signal", "m", "n", "k", "noise", "trial")
+    click.echo(", ".join(f"{key} {stored[key]}" for key in about if key in stored))
+    rows = [(key, stored[key], again.get(key)) for key in REPLAYED if key in stored]
+    click.echo(terminal(pd.DataFrame(rows, columns=["", "stored", "replayed"], dtype=object)))
+    if again.get("message"):
+        click.echo(again["message"], err=True)
+    if save:
+        with replacing(save) as file:
+            np.savez(file, **done.arrays())
+    sys.exit(SOME_FAILED if again["status"] == "error" else 0)
+
+
+COMMANDS = (run, replay)

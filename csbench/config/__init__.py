@@ -1,0 +1,1 @@
+"""Reading and checking configs. Imports nothing heavy, so that refusals are quick."""

@@ -1,0 +1,208 @@
+"""A config file as plain values, with the line that each came from.
+
+YAML 1.1 would read `1e-3` as text, `no` as false and `695e0514` as a number. So PyYAML only
+parses, and types are decided here: by the key for names and labels, by the spelling elsewhere.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path, PurePath
+from typing import Any
+
+import yaml
+
+from csbench.errors import InputError, Location, size_text
+from csbench.files.encoding import decode_text
+
+Source = str | PurePath | Mapping[str, Any]
+
+MOST_BYTES = 500_000
+MOST_VALUES = 50_000  # with aliases expanded
+MOST_DEPTH = 30
+
+TEXT_KEYS = frozenset(
+    "name label title claim path matrix signal basis solver solvers "
+    "minus over payback better_than".split()
+)
+WORDS = {
+    **dict.fromkeys(("true", "yes", "on"), True),
+    **dict.fromkeys(("false", "no", "off"), False),
+    **dict.fromkeys(("null", "~", ""), None),
+}
+# No leading zeros: `[0,05]` is a decimal comma, not the list of 0 and 5.
+WHOLE = r"(0|[1-9]\d{0,30}(_\d{1,30}){0,10})"
+INTEGER = re.compile(rf"[-+]?{WHOLE}", re.ASCII)
+REAL = re.compile(rf"([-+]?({WHOLE}(\.\d*)?|\.\d+)([eE][-+]?\d{{1,3}})?)( ?%)?", re.ASCII)
+STANDARD_TAGS = {f"tag:yaml.org,2002:{t}" for t in "str int float bool null seq map".split()}
+LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+@dataclass(frozen=True)
+class Document:
+    data: dict[str, Any]
+    path: Path | None = None
+    lines: dict[Location, int] = field(default_factory=dict)
+
+    @property
+    def folder(self) -> Path:
+        """What the config's paths are relative to."""
+        return self.path.absolute().parent if self.path else Path.cwd()
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Put the file, line and key in front of any InputError raised inside."""
+        try:
+            yield
+        except InputError as error:
+            where = error.where
+            known = (where[:size] for size in range(len(where), 0, -1))
+            line = next((self.lines[part] for part in known if part in self.lines), 1)
+            place = f"{self.path}:{line}" if self.path else "config"
+            keys = ".".join(key for key in where if isinstance(key, str))
+            raise InputError(f"{place}: {keys}{': ' * bool(keys)}{error}") from None
+
+
+def open_document(source: Source) -> Document:
+    if isinstance(source, Mapping):
+        return Document(_Walk().plain(source, ()))
+    if not isinstance(source, str | PurePath):
+        raise InputError(f"a config is a path or a dict, not {type(source).__name__}")
+    path, walk = Path(source), _Walk()
+    try:
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read the config {path}: {error.strerror}") from None
+    with Document({}, path, walk.lines).blamed():
+        if len(data) > MOST_BYTES:
+            raise InputError(f"the config is over the size limit of {size_text(MOST_BYTES)}")
+    try:
+        value = walk.value(_compose(decode_text(data)), (), text=False)
+    except _LineError as error:
+        raise InputError(f"{path}:{error.line}: {error}") from None
+    return Document(value, path, walk.lines)
+
+
+def typed(text: str) -> Any:
+    """The number, truth value or null that an unquoted scalar spells, or else the text."""
+    if text.lower() in WORDS:
+        return WORDS[text.lower()]
+    if INTEGER.fullmatch(text):
+        return int(text)
+    if match := REAL.fullmatch(text):
+        return float(Decimal(match[1]).scaleb(-2 if text.endswith("%") else 0))
+    return text
+
+
+class _LineError(Exception):
+    def __init__(self, message: str, mark: Any) -> None:
+        super().__init__(message)
+        self.line = mark.line + 1 if mark else 1
+
+
+def _compose(text: str) -> yaml.MappingNode:
+    try:
+        _check_events(text)
+        root = yaml.compose(text, LOADER)
+    except yaml.MarkedYAMLError as error:
+        mark, lines = error.problem_mark, text.splitlines()
+        cause = f"{error.context or ''} {error.problem}".strip()
+        if mark and mark.line < len(lines) and re.match(r" *\t", lines[mark.line]):
+            cause = "a tab is used as indentation; YAML needs spaces"
+        raise _LineError(f"not valid YAML: {cause}", mark) from None
+    except (yaml.YAMLError, UnicodeError) as error:
+        raise _LineError(f"not a YAML text file: {str(error).splitlines()[0]}", None) from None
+    if root is None or root.value == "":
+        raise _LineError("the config is empty; it needs `grid` and `solvers`", None)
+    if not isinstance(root, yaml.MappingNode):
+        raise _LineError("a config is a mapping of keys such as `grid` and `solvers`", None)
+    return root
+
+
+def _check_events(text: str) -> None:
+    """Refuse tags and deep nesting before the composer, which recurses, meets them."""
+    depth = 0
+    for count, event in enumerate(yaml.parse(text, LOADER)):
+        depth += isinstance(event, yaml.CollectionStartEvent)
+        depth -= isinstance(event, yaml.CollectionEndEvent)
+        if excess := _excess(count // 2, depth):
+            raise _LineError(excess, event.start_mark)
+        if (tag := getattr(event, "tag", None)) and tag not in STANDARD_TAGS:
+            raise _LineError(f"the tag {tag} is not allowed: plain values only", event.start_mark)
+
+
+def _excess(count: int, depth: int) -> str | None:
+    if depth > MOST_DEPTH:
+        return f"the config is nested beyond the limit of {MOST_DEPTH} levels"
+    if count > MOST_VALUES:
+        return f"the config, with aliases expanded, is over the limit of {MOST_VALUES:,} values"
+    return None
+
+
+class _Walk:
+    """Copies a tree into plain values, within the limits."""
+
+    def __init__(self) -> None:
+        self.lines: dict[Location, int] = {}
+        self._count = 0
+
+    def _visit(self, depth: int) -> str | None:
+        self._count += 1
+        return _excess(self._count, depth)
+
+    def plain(self, value: Any, where: Location) -> Any:
+        """From Python's values, NumPy's and paths included."""
+        if excess := self._visit(len(where)):
+            raise InputError(excess)
+        value = value.tolist() if hasattr(value, "tolist") else value
+        if isinstance(value, Mapping):
+            return {str(key): self.plain(v, (*where, str(key))) for key, v in value.items()}
+        if isinstance(value, list | tuple | range):
+            return [self.plain(item, (*where, i)) for i, item in enumerate(value)]
+        if isinstance(value, PurePath):
+            return str(value)
+        if value is None or isinstance(value, str | int | float):
+            return value
+        hint = '; name a solver as "file.py:function"' * callable(value)
+        raise InputError(f"config: {'.'.join(map(str, where))} is not a plain value{hint}")
+
+    def value(self, node: yaml.Node, where: Location, text: bool) -> Any:
+        if excess := self._visit(len(where)):
+            raise _LineError(excess, node.start_mark)
+        self.lines.setdefault(where, node.start_mark.line + 1)
+        if isinstance(node, yaml.SequenceNode):
+            return [self.value(item, (*where, i), text) for i, item in enumerate(node.value)]
+        if isinstance(node, yaml.MappingNode):
+            mapping = {}
+            for name, (key, item) in self._pairs(node, len(where)).items():
+                self.lines[(*where, name)] = key.start_mark.line + 1
+                mapping[name] = self.value(item, (*where, name), name in TEXT_KEYS)
+            return mapping
+        if node.style or (text and node.value not in ("", "~", "null")):
+            return node.value
+        return typed(node.value)
+
+    def _pairs(self, node: yaml.Node, depth: int) -> dict[str, tuple[yaml.Node, yaml.Node]]:
+        """A mapping's keys and values, with those of its merge keys where it has none."""
+        if not isinstance(node, yaml.MappingNode):
+            raise _LineError("`<<` merges mappings only", node.start_mark)
+        own: dict[str, tuple[yaml.Node, yaml.Node]] = {}
+        merged: dict[str, tuple[yaml.Node, yaml.Node]] = {}
+        for key, item in node.value:
+            if excess := self._visit(depth):
+                raise _LineError(excess, key.start_mark)
+            if not isinstance(key, yaml.ScalarNode):
+                raise _LineError("a key must be plain text", key.start_mark)
+            if key.value == "<<":
+                for source in item.value if isinstance(item, yaml.SequenceNode) else [item]:
+                    merged = self._pairs(source, depth + 1) | merged
+            elif key.value in own:
+                first = own[key.value][0].start_mark.line + 1
+                cause = f"the key {key.value!r} is given twice, here and on line {first}"
+                raise _LineError(cause, key.start_mark)
+            else:
+                own[key.value] = key, item
+        return merged | own

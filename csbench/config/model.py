@@ -1,0 +1,196 @@
+"""The keys of a config, their types and their defaults."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ValidationError, model_validator
+
+from csbench.config.document import Document, Source, open_document
+from csbench.config.values import (
+    ANY_CASE,
+    Axis,
+    Count,
+    FileName,
+    Many,
+    Named,
+    NonNegative,
+    Number,
+    Positive,
+    Probability,
+    Section,
+    Whole,
+    WholeAxis,
+)
+from csbench.config.views import Claim, Figure
+from csbench.errors import InputError, unknown
+
+MOST_TRIALS = 10_000_000
+MOST_SERIES = 200_000  # cells times solvers
+
+Kind = Literal["recovery", "boundary", "democracy", "rip"]
+# The keys that only some kinds take.
+KIND_KEYS = {
+    "trace": ("recovery",),
+    "level": ("boundary",),
+    "precision": ("boundary",),
+    "survey": ("boundary",),
+    "subsets": ("democracy",),
+    "method": ("rip",),
+    "restarts": ("rip",),
+}
+KIND_DEFAULTS: dict[str, dict[str, Any]] = {
+    "boundary": {"trials": 4000},
+    "democracy": {"success": 1e-4},
+    "rip": {"trials": 10},
+}
+
+
+class Grid(Section):
+    """A product of axes. Each is a value, a list or a range."""
+
+    m: WholeAxis[Count] | None = None
+    """Measurements. Give any two of m, n and delta."""
+    n: WholeAxis[Count] | None = None
+    """The length of the signal."""
+    delta: Axis[Positive] | None = None
+    """m/n."""
+    k: WholeAxis[Count] | None = None
+    """Nonzeros. Give k or rho."""
+    rho: Axis[Positive] | None = None
+    """k/m."""
+    noise: Axis[Number] | None = None
+    """Levels of the noise model."""
+    solver_k: WholeAxis[Count] | None = None
+    """The sparsity that solvers are told, if not k."""
+    solver_rho: Axis[Positive] | None = None
+    """solver_k/m."""
+    drop: WholeAxis[Whole] | None = None
+    """The number of measurements that are lost."""
+    drop_mode: Many[Annotated[Literal["random", "largest", "burst"], ANY_CASE]] | None = None
+    saturation: Axis[Positive] | None = None
+    """The level at which measurements are clipped."""
+    saturation_mode: Many[Annotated[Literal["keep", "reject"], ANY_CASE]] | None = None
+    matrix: Many[Named] | None = None
+    """Replaces the config's matrices in this grid."""
+    signal: Many[Named] | None = None
+    """Replaces the config's signals in this grid."""
+    solvers: Many[str] | None = None
+    """The labels of the solvers to run in this grid, if not all."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.m and self.n and self.delta:
+            raise InputError("m, n and delta are given together; give any two", ("delta",))
+        for count, ratio in (("k", "rho"), ("solver_k", "solver_rho")):
+            if getattr(self, count) and getattr(self, ratio):
+                raise InputError(f"give {count} or {ratio}, not both", (ratio,))
+        for fault in ("drop", "saturation"):
+            if getattr(self, f"{fault}_mode") and not getattr(self, fault):
+                raise InputError(f"needs the axis `{fault}`", (f"{fault}_mode",))
+        return self
+
+    @property
+    def axes(self) -> dict[str, list[Any]]:
+        """The axes of numbers and modes that are given."""
+        parts = ("matrix", "signal", "solvers")
+        return {name: values for name, values in self if values and name not in parts}
+
+
+class Config(Section):
+    """A csbench experiment."""
+
+    name: FileName = "experiment"
+    """The results folder's name. The default is the file's stem."""
+    kind: Annotated[Kind, ANY_CASE] = "recovery"
+    seed: Whole = 0
+    trials: Count = 100
+    """For each cell and solver. For `boundary`, the budget of each search."""
+    trials_per_matrix: Count = 1
+    """Signals measured with each matrix draw."""
+    matrix: Many[Named] = [Named(name="gaussian")]  # noqa: RUF012
+    signal: Many[Named] = [Named(name="sign")]  # noqa: RUF012
+    basis: Named | None = None
+    """`dct` or a wavelet in which the signal is sparse; options `shape` and `levels`."""
+    noise: Annotated[Literal["absolute", "relative", "snr_db"], ANY_CASE] = "absolute"
+    """The noise model. Its levels are the grid's `noise`."""
+    grid: Many[Grid]
+    solvers: Many[Named] | None = None
+    success: NonNegative = 0.01
+    """The largest relative error that counts as recovered."""
+    timeout: Positive | None = None
+    """Seconds for one solve."""
+    jobs: Count | None = None
+    """The most jobs at once; 1 gives clean timings."""
+    trace: bool = False
+    """Store each iteration's error and residual."""
+    level: Probability = 0.5
+    """boundary: the success rate to find."""
+    precision: Positive = 0.005
+    """boundary: the half-width of the 95% interval on rho at which a search ends."""
+    survey: Whole = 0
+    """boundary: trials at each rho = 0.05, 0.1, ... below a transition, to compare speeds."""
+    subsets: Count = 300
+    """democracy: the random sets of rows that must all recover."""
+    method: Annotated[Literal["auto", "exact", "bound"], ANY_CASE] = "auto"
+    """rip: enumerate, search for a lower bound, or enumerate where that is allowed."""
+    restarts: Count = 20
+    """rip: the starts of the local search."""
+    figures: list[Figure] = []  # noqa: RUF012
+    claims: list[Claim] = []  # noqa: RUF012
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_kind_defaults(cls, data: Any) -> Any:
+        return KIND_DEFAULTS.get(str(data.get("kind")).lower(), {}) | data
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for key, kinds in KIND_KEYS.items():
+            if self.kind not in kinds and getattr(self, key) != Config.model_fields[key].default:
+                raise InputError(f"applies only to `kind: {kinds[0]}`", (key,))
+        if not self.solvers and self.kind != "rip":
+            raise InputError("the key 'solvers' is missing; `csbench list` shows them")
+        series = sum(
+            math.prod(map(len, grid.axes.values()))
+            * len(grid.matrix or self.matrix)
+            * len(grid.signal or self.signal)
+            * len(grid.solvers or self.solvers or [None])
+            for grid in self.grid
+        )
+        for size, limit, what in (
+            (series * (self.trials + 20 * self.survey), MOST_TRIALS, "trials"),
+            (series, MOST_SERIES, "pairs of a cell and a solver"),
+        ):
+            if size > limit:
+                raise InputError(f"{size:,} {what} are over the limit of {limit:,}", ("grid",))
+        return self
+
+
+def read_config(source: Source, trials: int | None = None) -> tuple[Document, Config]:
+    """Checks all that does not need the solvers or the files. `trials` replaces the config's."""
+    document = open_document(source)
+    named = {"name": document.path.stem} if document.path else {}
+    data = named | document.data | ({} if trials is None else {"trials": trials})
+    with document.blamed():
+        try:
+            return document, Config.model_validate(data)
+        except ValidationError as error:
+            raise _first_fault(error) from None
+
+
+def _first_fault(error: ValidationError) -> InputError:
+    fault = error.errors()[0]
+    cause, where = fault.get("ctx", {}).get("error"), fault["loc"]
+    if isinstance(cause, InputError):
+        message, where = str(cause), (*where, *cause.where)
+    elif fault["type"] == "missing":
+        message = f"the key {where[-1]!r} is missing"
+    elif fault["type"] == "literal_error":
+        message = unknown("value", fault["input"], fault["ctx"]["expected"].split("'")[1::2])
+    elif fault["type"] == "too_short":
+        message = "the list is empty"
+    elif fault["type"] in ("model_type", "dict_type"):
+        message = f"should be a mapping of keys to values, not {fault['input']!r:.80}"
+    else:
+        message = f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r:.80}"
+    return InputError(message, where)

@@ -1,0 +1,187 @@
+"""The kinds of value that configs are made of."""
+
+import math
+import re
+from decimal import Decimal
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetJsonSchemaHandler,
+    model_validator,
+)
+
+from csbench.config.document import typed
+from csbench.errors import InputError, unknown
+from csbench.registry import canonical
+
+MOST_AXIS_VALUES = 100_000
+T = TypeVar("T")
+
+
+class Section(BaseModel):
+    """A mapping with known keys. Each field's docstring is its description in the schema."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        for key in data if isinstance(data, dict) else ():
+            if key.isdigit():
+                raise InputError(f"stray key {key!r}: write decimals with a point", (key,))
+            if key not in cls.model_fields:
+                raise InputError(unknown("key", key, cls.model_fields), (key,))
+        return data
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, str) and re.fullmatch(r"[-+]?\d+(, ?\d+)+|0\d+", value):
+        raise InputError(
+            f"{value!r} is not a number: write decimals with a point and not a comma, "
+            "and lists in [brackets]"
+        )
+    number = typed(value) if isinstance(value, str) else value
+    if isinstance(number, bool) or not isinstance(number, int | float):
+        raise InputError(f"should be a number, not {value!r}")
+    if not abs(number) < 1e300:
+        raise InputError(f"should be a finite number, not {value!r}")
+    return number + 0  # no negative zero
+
+
+def _whole(value: Any) -> int:
+    number = _number(value)
+    if number != int(number):
+        raise InputError(f"should be a whole number, not {value!r}")
+    if abs(number) >= 2**63:
+        raise InputError(f"{value!r} is over the limit of 2^63 for whole numbers")
+    return int(number)
+
+
+def _file_name(name: str) -> str:
+    if not re.fullmatch(r"\w[\w .+()-]{0,99}", name) or name.endswith((".", " ")):
+        raise InputError(
+            f"the name {name!r} cannot name a file: use up to 100 letters, digits, spaces "
+            "and . _ + - ( ), starting with a letter or digit"
+        )
+    return name
+
+
+def _one_line(text: str) -> str:
+    text = text.strip()
+    if not text or len(text) > 500 or re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", text):
+        raise InputError(f"should be one line of up to 500 characters, not {text[:60]!r}")
+    return text
+
+
+def _in_any_case(value: Any) -> Any:
+    return canonical(value) if isinstance(value, str) else value
+
+
+ANY_CASE = BeforeValidator(_in_any_case)
+Number = Annotated[float, BeforeValidator(_number)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_number)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_number)]
+Probability = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_number)]
+Whole = Annotated[int, Field(ge=0), BeforeValidator(_whole)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
+FileName = Annotated[str, AfterValidator(_file_name)]
+Text = Annotated[str, AfterValidator(_one_line)]
+
+
+class Range(Section):
+    """Values from `start` to `stop`, both included."""
+
+    start: Number
+    stop: Number
+    step: Positive | None = None
+    num: Count | None = None
+    """The number of values, instead of `step`."""
+    log: bool = False
+    """Space the `num` values geometrically."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.step and (self.num or self.log):
+            raise InputError("a range takes `step`, or `num` with or without `log`, not both")
+        if not self.step and not self.num:
+            raise InputError("a range needs `step` or `num`")
+        if self.stop < self.start:
+            raise InputError(f"stop = {self.stop:g} is below start = {self.start:g}")
+        if self.log and self.start <= 0:
+            raise InputError("a log range must start above 0")
+        if (self.num or (self.stop - self.start) / (self.step or 1)) > MOST_AXIS_VALUES:
+            raise InputError(f"the range is over the limit of {MOST_AXIS_VALUES:,} values")
+        return self
+
+    def values(self, whole: bool) -> list[float]:
+        """Decimal steps give each value exactly as if it were typed."""
+        if self.step:
+            start, stop, step = (Decimal(repr(v)) for v in (self.start, self.stop, self.step))
+            return [float(start + i * step) for i in range(int((stop - start) / step) + 1)]
+        count, scale, back = self.num or 1, *((math.log, math.exp) if self.log else (float, float))
+        low, high = scale(self.start), scale(self.stop)
+        spaced = (back(low + (high - low) * i / max(1, count - 1)) for i in range(count))
+        return [round(value) if whole else float(f"{value:.12g}") for value in spaced]
+
+
+class _OneOrMore:
+    """Lets a list be written as its only item, or as a range, and says so in the JSON Schema."""
+
+    def __init__(self, ranges: bool) -> None:
+        self.ranges = ranges
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        listed = handler(schema)
+        item = listed["items"]
+        if self.ranges:
+            item = {"anyOf": [item, Range.model_json_schema()]}
+        return {"anyOf": [item, listed | {"items": item}]}
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _expanded(value: Any, whole: bool) -> list[Any]:
+    values: list[Any] = []
+    for item in _listed(value):
+        values += Range(**item).values(whole) if isinstance(item, dict) else [item]
+        if len(values) > MOST_AXIS_VALUES:
+            raise InputError(f"the axis is over the limit of {MOST_AXIS_VALUES:,} values")
+    return values
+
+
+_SOME = Field(min_length=1, fail_fast=True)
+Many = Annotated[list[T], _SOME, BeforeValidator(_listed), _OneOrMore(False)]
+Axis = Annotated[list[T], _SOME, BeforeValidator(lambda v: _expanded(v, False)), _OneOrMore(True)]
+WholeAxis = Annotated[
+    list[T], _SOME, BeforeValidator(lambda v: _expanded(v, True)), _OneOrMore(True)
+]
+
+
+class Named(BaseModel):
+    """A name, or a mapping of a name and its options, which `csbench list` shows."""
+
+    model_config = ConfigDict(extra="allow", frozen=True, use_attribute_docstrings=True)
+
+    name: Text
+    label: Text | None = None
+    """What figures and the stored rows call it."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, data: Any) -> Any:
+        return {"name": data} if isinstance(data, str) else data
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        return {"anyOf": [{"type": "string"}, handler(schema)]}
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})

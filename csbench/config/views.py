@@ -1,0 +1,175 @@
+"""The `figures` and `claims` of a config: what to show, and what to test."""
+
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from csbench.config.values import (
+    ANY_CASE,
+    Axis,
+    FileName,
+    Many,
+    NonNegative,
+    Number,
+    Probability,
+    Section,
+    Text,
+)
+from csbench.errors import InputError
+
+COMPARISONS = ("minus", "over", "payback", "better_than")
+FITTED = ("slope", "exponent", "onset")
+
+Where = dict[str, Many[Any]]
+# A solver's label, or one value of another axis, as in {saturation_mode: keep}.
+Rival = Text | Annotated[dict[str, str | float], Field(min_length=1, max_length=1)]
+Statistic = Literal["mean", "median", "min"]
+FigureType = Literal[
+    "curve", "table", "phase", "fastest", "convergence", "images", "boundary", "democracy"
+]
+
+
+class Comparison(NamedTuple):
+    """How trials are compared with those that have `value` on `axis`."""
+
+    how: str
+    axis: str
+    value: Any
+
+    def __str__(self) -> str:
+        return self.value if self.axis == "solver" else f"{self.axis} {self.value}"
+
+
+class Published(Section):
+    """Values from elsewhere, along the `x` axis of a figure or claim."""
+
+    where: Where = {}  # noqa: RUF012
+    """The solver, and other axes, that the values belong to."""
+    x: Axis[Number]
+    y: Many[Number]
+    error: Many[NonNegative] | None = None
+    """Half-widths of their intervals."""
+
+    @model_validator(mode="after")
+    def _same_length(self) -> Self:
+        for name, values in (("y", self.y), ("error", self.error or self.x)):
+            if len(values) != len(self.x):
+                raise InputError(f"has {len(values)} values, but x has {len(self.x)}", (name,))
+        return self
+
+
+class View(Section):
+    """A quantity of some of the trials."""
+
+    metric: str = "success"
+    statistic: Statistic = "mean"
+    measure: Literal["value", "transition", "slope", "exponent", "onset"] = "value"
+    """The metric itself; the rho at which success crosses `level`; or, along `x`, a fitted
+    line's slope or zero, or a fitted power law's exponent."""
+    level: Probability = 0.5
+    where: Where = {}  # noqa: RUF012
+    """Keep only these values of some axes."""
+    x: str | None = None
+    """The axis that the quantity is taken along."""
+    minus: Rival | None = None
+    """Subtract this solver's value on the same instances."""
+    over: Rival | None = None
+    """Divide by this solver's value on the same instances."""
+    payback: Rival | None = None
+    """The number of solves after which a solver's setup has paid for itself against this one."""
+    published: list[Published] = []  # noqa: RUF012
+
+    @property
+    def comparison(self) -> Comparison | None:
+        for how in COMPARISONS:
+            if rival := getattr(self, how, None):
+                ((axis, value),) = (rival if isinstance(rival, dict) else {"solver": rival}).items()
+                return Comparison(how, axis, value)
+        return None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        given = [how for how in COMPARISONS if getattr(self, how, None)]
+        if len(given) > 1:
+            raise InputError(f"give only one of {' and '.join(given)}", (given[1],))
+        if given and self.statistic != "mean":
+            raise InputError(f"{given[0]} compares means", ("statistic",))
+        if self.measure in FITTED:
+            if not self.x:
+                raise InputError(f"the {self.measure} needs the axis `x`", ("measure",))
+            if self.published or self.comparison or self.statistic == "median":
+                raise InputError(f"the {self.measure} is of one solver's mean or min", ("measure",))
+        if self.measure == "transition" and self.payback:
+            raise InputError("a transition has no payback", ("payback",))
+        if self.published and not self.x:
+            raise InputError("published values need `x`, the axis they lie along", ("published",))
+        return self
+
+
+class Mark(Section):
+    """A labelled line across a plot, at one value of x or of y."""
+
+    label: Text
+    x: Number | None = None
+    y: Number | None = None
+
+    @model_validator(mode="after")
+    def _one_axis(self) -> Self:
+        if (self.x is None) == (self.y is None):
+            raise InputError("a mark takes `x` or `y`")
+        return self
+
+
+class Figure(View):
+    """A plot or a table."""
+
+    type: Annotated[FigureType, ANY_CASE] = "curve"
+    name: FileName | None = None
+    """The stem of its files."""
+    title: Text | None = None
+    by: str = "solver"
+    """The axis with one line, or table row, for each value."""
+    panels: Many[str] | None = None
+    """Axes with one panel for each value. Any other axis that varies is added."""
+    beside: Many[str] | None = None
+    """More metrics, each in panels of its own."""
+    log: Literal["", "x", "y", "xy"] = ""
+    fit: Literal["exponent", "slope"] | None = None
+    """Fit a power law or a straight line to each curve."""
+    reference: str | None = None
+    """A metric of the problem, such as best_k_error, to draw in black."""
+    marks: list[Mark] = []  # noqa: RUF012
+
+
+class Claim(View):
+    """A statement that `csbench check` tests in every cell that `where` leaves."""
+
+    claim: Text
+    """The statement in words."""
+    better_than: Rival | None = None
+    """The solver that those in `where` beat on the same instances."""
+    near: Number | Literal["donoho_tanner"] | None = None
+    """The published value."""
+    within: NonNegative | None = None
+    """The distance allowed from `near` or `published`."""
+    relative: bool = False
+    """`within` is a fraction of the published value."""
+    at_least: Number | None = None
+    at_most: Number | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        close = self.near is not None or bool(self.published)
+        bounded = self.at_least is not None or self.at_most is not None
+        if close + bounded + bool(self.better_than) != 1:
+            raise InputError(
+                "a claim takes exactly one of: `near` or `published`; `at_least` and `at_most`; "
+                "`better_than`"
+            )
+        if close != (self.within is not None):
+            raise InputError("`within` goes with `near` or `published`, and they need it")
+        if self.at_least is not None and self.at_most is not None and self.at_least > self.at_most:
+            raise InputError("at_least is above at_most", ("at_least",))
+        if self.near == "donoho_tanner" and self.measure != "transition":
+            raise InputError("donoho_tanner goes with `measure: transition`", ("near",))
+        return self

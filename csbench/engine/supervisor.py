@@ -1,0 +1,156 @@
+"""Running jobs in a child process, so that a hang or a crash costs one task.
+
+Process pools report on whole calls. Here each task reports as it ends, so the one that was
+running is known and the rest of its job goes on in a new process.
+"""
+
+import contextlib
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from csbench.engine.tasks import Job, Row, failure
+from csbench.errors import RunError
+
+ONE_THREAD = dict.fromkeys(
+    (
+        "OMP_NUM_THREADS",
+        "OPENBLAS_NUM_THREADS",
+        "MKL_NUM_THREADS",
+        "BLIS_NUM_THREADS",
+        "VECLIB_MAXIMUM_THREADS",
+        "NUMBA_NUM_THREADS",
+    ),
+    "1",
+)
+# glibc would give each freed matrix back to the system, and fault its pages in again.
+KEEP_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+TICK = 0.05  # seconds between looks at the alarm
+GONE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
+
+
+class Supervisor:
+    """One worker process: a fresh interpreter, which never imports the caller's main module.
+
+    On Linux the process ends with the thread that started it, so use it from one thread.
+    """
+
+    def __init__(self, files: Mapping[str, str]) -> None:
+        self._files = dict(files)
+        self._process: Any = None
+        self._deadline: float | None = None
+        self._timed_out = False
+        self._closed = threading.Event()
+        self._starting = threading.Lock()
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def perform(self, job: Job) -> Iterator[Row]:
+        """One row for each task, in order."""
+        done = 0
+        while done < len(job):
+            if self._process is None or self._process.poll() is not None:
+                self._start()
+            try:
+                self._send(job[done:])
+                while done < len(job):
+                    yield self._next_row()
+                    done += 1
+            except GONE:
+                yield self._post_mortem()
+                done += 1
+
+    def close(self) -> None:
+        with self._starting:
+            self._closed.set()
+            if self._process:
+                self._kill()
+                self._process.wait()
+
+    def _start(self) -> None:
+        paths = os.pathsep.join(os.path.realpath(path) for path in sys.path)
+        with self._starting:
+            if self._closed.is_set():
+                raise RunError("the run has ended")
+            self._deadline, self._timed_out = None, False
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-u", "-m", "csbench.engine.worker"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env=KEEP_PAGES | os.environ | ONE_THREAD | {"PYTHONPATH": paths},
+                start_new_session=True,  # Ctrl-C is for the runner to handle
+            )
+        try:
+            self._send(self._files)
+            pickle.load(self._process.stdout)
+        except GONE:
+            raise RunError("a worker process could not start") from None
+
+    def _send(self, message: Any) -> None:
+        # Pickled twice, so that the worker's listening thread imports nothing.
+        pickle.dump(pickle.dumps(message), self._process.stdin)
+        self._process.stdin.flush()
+
+    def _next_row(self) -> Row:
+        while isinstance(message := pickle.load(self._process.stdout), tuple):
+            self._deadline = None if message[0] is None else time.monotonic() + message[0]
+        self._deadline = None
+        return message
+
+    def _post_mortem(self) -> Row:
+        # A signal to the whole run reaches its workers too. That is not the task's fault.
+        if self._closed.wait(0.2):
+            raise RunError("the run has ended")
+        self._kill()
+        code = self._process.wait()
+        for pipe in (self._process.stdin, self._process.stdout):
+            with contextlib.suppress(OSError):
+                pipe.close()
+        if self._timed_out:
+            return failure("timeout", "the solve ran past its timeout")
+        cause = f"signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exit status {code}"
+        return failure("error", f"the worker process died with {cause}")
+
+    def _watch(self) -> None:
+        while not self._closed.wait(TICK):
+            deadline = self._deadline
+            if deadline is not None and time.monotonic() > deadline:
+                self._deadline, self._timed_out = None, True
+                self._kill()
+
+    def _kill(self) -> None:
+        """End the worker, and any processes that its solver started."""
+        if self._process.returncode is None:
+            with contextlib.suppress(OSError):
+                if hasattr(os, "killpg"):
+                    os.killpg(self._process.pid, signal.SIGKILL)
+                self._process.kill()
+
+
+class Supervisors:
+    """A supervisor for each thread that asks."""
+
+    def __init__(self, files: Mapping[str, str]) -> None:
+        self._files = files
+        self._by_thread: dict[int, Supervisor] = {}
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def perform(self, job: Job) -> Iterator[Row]:
+        with self._lock:
+            if self._closed:
+                raise RunError("the run has ended")
+            if (thread := threading.get_ident()) not in self._by_thread:
+                self._by_thread[thread] = Supervisor(self._files)
+        return self._by_thread[thread].perform(job)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        for supervisor in self._by_thread.values():
+            supervisor.close()

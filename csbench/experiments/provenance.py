@@ -1,0 +1,54 @@
+"""What made a run's results. It names no host and no user."""
+
+import platform
+import subprocess
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import threadpoolctl
+
+import csbench
+from csbench.engine.machine import usable_cores
+
+LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "pyarrow", "pandas")
+
+
+def describe_run(config_folder: Path) -> dict[str, Any]:
+    package = Path(csbench.__file__).parents[1]
+    blas = ("internal_api", "version", "architecture")
+    return {
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
+        "csbench": csbench.__version__,
+        "csbench_git": _revision(package) if (package / ".git").exists() else None,
+        "config_git": _revision(config_folder),
+        "python": platform.python_version(),
+        "libraries": {name: metadata.version(name) for name in LIBRARIES},
+        "blas": [
+            {key: library.get(key) for key in blas}
+            for library in threadpoolctl.threadpool_info()
+            if library["user_api"] == "blas"
+        ],
+        "system": f"{platform.system()} {platform.machine()}",
+        "cpu": _processor(),
+        "cores": usable_cores(),
+    }
+
+
+def _revision(folder: Path) -> str | None:
+    command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+    try:
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=5)
+    except (OSError, subprocess.SubprocessError):
+        return None
+    return done.stdout.strip() or None
+
+
+def _processor() -> str:
+    try:
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+    except OSError:
+        lines = []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.processor() or platform.machine())

@@ -1,0 +1,136 @@
+"""`kind: recovery`: each solver on each instance of each cell, scored against the truth."""
+
+import io
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from csbench.engine.tasks import Context, Row, failure
+from csbench.errors import NotApplicableError
+from csbench.experiments.plan import Plan
+from csbench.experiments.plugins import is_plugin
+from csbench.experiments.series import SOLVER_COLUMNS, Series
+from csbench.experiments.workbench import Answer, Workbench
+from csbench.linalg.kernels import Array, norm
+from csbench.problems.instances import Instance
+from csbench.solvers import Result
+
+if TYPE_CHECKING:
+    from csbench.experiments.experiment import Experiment
+
+COLUMNS = SOLVER_COLUMNS | {
+    "noise": "double",
+    "noise_model": "string",
+    "solver_k": "int64",
+    "drop": "int64",
+    "drop_mode": "string",
+    "saturation": "double",
+    "saturation_mode": "string",
+    "stop": "string",
+    "rel_error": "double",
+    "residual": "double",
+    "support_recall": "double",
+    "iterations": "int64",
+    "setup_seconds": "double",
+    "kept": "int64",
+    "best_k_error": "double",
+    "unrecoverable": "double",
+    "psnr": "double",
+    "columns_scored": "double",
+    "index_bytes": "int64",
+    "trace_error": "list",
+    "trace_residual": "list",
+    "picture": "binary",
+    "original": "binary",
+}
+
+
+def plan(experiment: "Experiment") -> Plan:
+    config = experiment.config
+    protocol = {"trace": True} if config.trace else {}
+    series = (
+        Series(measure, point.cell, solver, protocol, config.timeout, point.asked)
+        for point in experiment.points
+        for solver in point.solvers
+    )
+    return Plan(series, config.trials)
+
+
+def attempt(series: Series, trial: int, bench: Workbench) -> tuple[Instance, Answer]:
+    cell = series.cell
+    problem = bench.instances.instance(cell, trial)
+    if len(problem.b) == 0:  # every measurement was rejected
+        return problem, Answer(np.zeros(cell.n), 0.0)
+    return problem, bench.solve(series.solver, problem, cell.solver_k or cell.k, series.timeout)
+
+
+def measure(series: Series, trial: int, context: Context) -> Row:
+    bench, cell = context.kept(Workbench), series.cell
+    try:
+        problem, answer = attempt(series, trial, bench)
+    except NotApplicableError as reason:
+        return failure("skipped", str(reason))
+    row = score(problem, answer)
+    if "trace" in series.protocol and answer.result and not is_plugin(series.solver):
+        row |= _trace(series, problem, bench)
+    if cell.signal.name == "image":
+        row |= _pictures(problem, answer.x, cell.signal.facts["shape"], keep=trial == 0)
+    return row
+
+
+def score(problem: Instance, answer: Answer) -> Row:
+    """The runner's verdict on x_hat. Nothing here relies on the solver's own account."""
+    A, b, x, x_hat = problem.A, problem.b, problem.x, answer.x
+    length, found = norm(x), x_hat.nonzero()[0]
+    with np.errstate(all="ignore"):
+        values = x_hat[found].astype(np.result_type(x_hat, b))
+        fitted = A.combine(found, values) if len(b) else b
+        residual, error = norm(b - fitted), norm(x_hat - x) / length
+    if len(found) > problem.k:
+        found = found[np.argsort(-np.abs(values), kind="stable")[: problem.k]]
+    recalled = len(set(found.tolist()).intersection(problem.support.tolist()))
+    tail = x[problem.by_size[problem.k :]]
+    lost = norm(tail)
+    spread = float(np.abs(tail).sum()) / math.sqrt(problem.k) if lost else 0.0
+    row = {
+        "status": "ok",
+        "rel_error": error,
+        "residual": residual,
+        "support_recall": recalled / len(problem.support),
+        "seconds": answer.seconds,
+        "setup_seconds": answer.setup_seconds,
+        "kept": len(b),
+        "best_k_error": lost / length,
+        "unrecoverable": (lost + spread + problem.noise_norm) / length,
+    }
+    if result := answer.result:
+        row |= {"stop": str(result.stop), "iterations": int(result.iterations)}
+        row |= {key: result.info.get(key) for key in ("columns_scored", "index_bytes")}
+    return row
+
+
+def _trace(series: Series, problem: Instance, bench: Workbench) -> Row:
+    """From a second solve, so that the callback is not in the first one's time."""
+    errors, residuals, length = [], [], norm(problem.x)
+
+    def record(iterate: Result) -> None:
+        errors.append(norm(iterate.x - problem.x) / length)
+        residuals.append(iterate.residual_norm)
+
+    bench.call(series.solver, problem, series.cell.solver_k or problem.k, record)()
+    return {"trace_error": errors, "trace_residual": residuals}
+
+
+def _pictures(problem: Instance, x_hat: Array, shape: list[int], keep: bool) -> Row:
+    """PSNR for a peak of 1, and to `keep`, both pictures as PNG."""
+    from PIL import Image
+
+    def png(coefficients: Array) -> bytes:
+        levels = np.clip(problem.synthesise(coefficients).real, 0, 1).reshape(shape)
+        Image.fromarray(np.rint(255 * levels).astype(np.uint8)).save(file := io.BytesIO(), "png")
+        return file.getvalue()
+
+    mean_square = norm(x_hat - problem.x) ** 2 / len(x_hat)
+    row: Row = {"psnr": -10 * math.log10(max(mean_square, 1e-40))}
+    return row | {"picture": png(x_hat), "original": png(problem.x)} if keep else row

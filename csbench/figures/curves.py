@@ -1,0 +1,157 @@
+"""A metric against an axis: a line for each solver, with intervals, in panels."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from csbench.analysis.estimates import estimate, published_axes, with_published
+from csbench.analysis.study import Study, groups, select
+from csbench.analysis.wording import describe, interval_text, number
+from csbench.config.views import Figure
+from csbench.config.vocabulary import AXES, METRICS, TEXT_AXES
+from csbench.figures import style
+from csbench.figures.exhibit import Exhibit, quantity
+from csbench.figures.style import REFERENCE, Look
+
+MOST_PANELS = 12  # in one file
+OPEN: dict[str, Any] = {"markerfacecolor": "white"}
+PUBLISHED: dict[str, Any] = {"linestyle": ":", "linewidth": 1, "markersize": 6, "fillstyle": "none"}
+
+
+def curves(study: Study, spec: Figure) -> Iterator[Exhibit]:
+    others = [
+        spec.model_copy(update={"metric": name, "published": []}) for name in spec.beside or []
+    ]
+    views = [spec, *others]
+    keys = [*(spec.panels or []), spec.by, *published_axes(spec)]
+    found = [estimate(study, view, keys) for view in views]
+    panel_axes = [key for key in found[0].keys if key not in (spec.by, spec.x)]
+    tables = [with_published(one, view) for one, view in zip(found, views, strict=True)]
+    cells = [at for at, _ in groups(tables[0], panel_axes)]
+    per_page = max(1, MOST_PANELS // len(views))
+    for start in range(0, len(cells), per_page):
+        page = cells[start : start + per_page]
+        suffix = f"-{start // per_page + 1}" if len(cells) > per_page else ""
+        yield _page(study, spec, list(zip(views, tables, strict=True)), page, suffix)
+
+
+def _page(
+    study: Study,
+    spec: Figure,
+    metrics: list[tuple[Figure, pd.DataFrame]],
+    cells: list[dict[str, Any]],
+    suffix: str,
+) -> Exhibit:
+    columns = len(metrics) if len(metrics) > 1 and len(cells) > 1 else None
+    shared = len(metrics) == 1 and not spec.fit
+    figure, grid = style.panel_grid(len(cells) * len(metrics), columns, sharey=shared)
+    panels, entries, data, fit_lines = iter(grid), {}, [], 0
+    for at in cells:
+        where = {axis: [value] for axis, value in at.items()}
+        for view, table in metrics:
+            axes, rows = next(panels), select(table, where)
+            view = view.model_copy(update={"where": view.where | where})
+            lines = _lines(axes, study, view, rows)
+            if view.fit:
+                rows, lines = _with_fits(study, view, rows, lines)
+                style.legend_under(axes, lines)
+                fit_lines = max(fit_lines, len(lines))
+            else:
+                entries |= lines
+            entries |= _notes(rows) | style.draw_marks(axes, view.marks)
+            _finish(axes, view, rows, describe(at))
+            data.append(rows.assign(metric=view.metric))
+    style.make_room(figure, grid, fit_lines)
+    style.legend_below(figure, entries)
+    caption = f"{quantity(spec)} against {AXES[str(spec.x)]}"
+    bars = "" if spec.statistic == "min" else ", with 95% intervals"
+    return Exhibit(
+        f"{caption[0].upper()}{caption[1:]}{bars}.", pd.concat(data), figure, suffix=suffix
+    )
+
+
+def _lines(axes: Axes, study: Study, view: Figure, rows: pd.DataFrame) -> dict[str, Any]:
+    looks, entries = style.looks(study, view.by), {}
+    for index, (at, line) in enumerate(lines := list(groups(rows, [view.by]))):
+        look, x = looks[at[view.by]], line[view.x]
+        if view.x in TEXT_AXES:  # side by side, since nothing lies between two names
+            x = x.cat.codes + 0.5 * (index + 0.5) / len(lines) - 0.25
+        draw_line(axes, x.to_numpy(float), line, look, joined=view.x not in TEXT_AXES)
+        known = line["published"].notna().to_numpy()
+        if known.any():
+            axes.plot(x[known], line["published"][known], **look._asdict(), **PUBLISHED)
+        label = at[view.by] if view.by in TEXT_AXES else describe(at)
+        entries[label + " (no results)" * line["estimate"].isna().all()] = style.key(look)
+    if view.reference and view.x not in TEXT_AXES:
+        of_problem = view.model_copy(update={"metric": view.reference, "published": []})
+        level = estimate(study, of_problem).table.groupby(view.x)["estimate"].mean()
+        (entries[METRICS[view.reference].title],) = axes.plot(level, "--", color=REFERENCE.color)
+    if view.comparison and not view.payback:
+        axes.axhline(1 if view.over else 0, color="0.5", linewidth=0.8)
+    return entries
+
+
+def draw_line(axes: Axes, x: Any, line: pd.DataFrame, look: Look, joined: bool = True) -> None:
+    """Points with their intervals. A lower bound gets an open marker."""
+    y, low, high = (line[name].to_numpy(float) for name in ("estimate", "low", "high"))
+    axes.plot(x, y, linestyle="-" if joined else "", **look._asdict())
+    closed = np.isfinite(low) & np.isfinite(high)
+    bars = axes.vlines(
+        x[closed], low[closed], high[closed], color=look.color, linewidth=0.9, alpha=0.7
+    )
+    bars.set_zorder(1.5)
+    bound = (line["note"] == "lower bound").to_numpy()
+    axes.plot(x[bound], y[bound], linestyle="", **look._asdict(), **OPEN)
+
+
+def _notes(rows: pd.DataFrame) -> dict[str, Any]:
+    grey, notes = Look("0.3", "o"), {}
+    if rows["published"].notna().any():
+        notes["published"] = style.key(grey, **PUBLISHED)
+    if (rows["note"] == "lower bound").any():
+        notes["open marker: only a lower bound"] = style.key(grey, linestyle="", **OPEN)
+    if rows["failed"].any():
+        notes["trials that failed are left out"] = style.key(Look("none", ""))
+    return notes
+
+
+def _with_fits(
+    study: Study, view: Figure, rows: pd.DataFrame, lines: dict[str, Any]
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Each line's fitted slope or exponent, in the data and in the legend."""
+    fitting = view.model_copy(update={"measure": view.fit, "published": []})
+    fits = estimate(study, fitting, [view.by]).table
+    texts = [interval_text(fit) for _, fit in fits.iterrows()]
+    if view.reference:
+        reference = estimate(study, fitting.model_copy(update={"metric": view.reference})).table
+        texts.append(number(reference["estimate"].mean(), 3))
+    entries = {
+        f"{label}: {view.fit} {text}": line
+        for (label, line), text in zip(lines.items(), texts, strict=False)
+    }
+    theory = select(study.planned, view.where)["best_exponent"].dropna().unique()
+    if len(theory) == 1 and (view.x, view.fit, view.metric) == ("k", "exponent", "rel_error"):
+        entries[f"theory: 1/2 − 1/p = {theory[0]:.3g}"] = style.key(Look("none", ""))
+    names = {"estimate": view.fit, "low": f"{view.fit}_low", "high": f"{view.fit}_high"}
+    return rows.merge(fits[[view.by, *names]].rename(columns=names), "left", view.by), entries
+
+
+def _finish(axes: Axes, view: Figure, rows: pd.DataFrame, title: str) -> None:
+    x = rows[view.x]
+    axes.set_title(style.wrapped(title, 48))
+    axes.set(xlabel=AXES[str(view.x)], ylabel=style.wrapped(quantity(view), 40))
+    if view.x in TEXT_AXES:
+        names = x.drop_duplicates()
+        axes.set_xticks(names.cat.codes, [style.wrapped(name, 14) for name in names])
+    elif pd.api.types.is_integer_dtype(x):
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
+    rate = view.metric == "success" and view.measure == "value" and not view.comparison
+    if rate:
+        axes.set_ylim(-0.03, 1.03)
+    can_log = "x" * (view.x not in TEXT_AXES and x.min() > 0) + "y" * (not rate)
+    style.log_scale(axes, "".join(name for name in view.log if name in can_log))

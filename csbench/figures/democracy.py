@@ -1,0 +1,55 @@
+"""The rows that every trial can lose, against the rows there are."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from csbench.analysis.study import Study, groups, select
+from csbench.analysis.wording import describe, interval_text
+from csbench.config.views import Figure
+from csbench.figures import style
+from csbench.figures.exhibit import Exhibit
+from csbench.stats.intervals import fit_line
+
+
+def democracy(study: Study, spec: Figure) -> Iterator[Exhibit]:
+    """Lines are fitted where D > 0. Where some trial fails even with every row, D is drawn as 0."""
+    trials = select(study.trials, spec.where)
+    trials = trials[trials["status"] != "skipped"]
+    panels = list(groups(trials, ["solver", *study.free_axes(trials, ["solver", "m"])]))
+    if not panels:
+        return
+    figure, grid = style.panel_grid(len(panels), size=(4.8, 3.7), sharex=True, sharey=True)
+    looks, points, fits = style.looks(study, "solver"), [], []
+    for axes, (at, rows) in zip(grid, panels, strict=True):
+        colour, entries = looks[at["solver"]].color, {}
+        drops = rows[["max_drop_random", "max_drop_all"]].fillna(
+            -1
+        )  # a failed trial recovers nothing
+        least = drops.groupby(rows["m"]).min()
+        points.append(least.reset_index().assign(**at))
+        for metric, sets, face, dashes in (
+            ("max_drop_random", "one random set", "white", "--"),
+            ("max_drop_all", f"all {study.config.subsets} sets", colour, "-"),
+        ):
+            D = least[metric]
+            line = fit_line(D.index[D > 0], D[D > 0])
+            ends = np.array([line.onset.estimate, D.index.max()])
+            axes.plot(ends, line.intercept + line.slope.estimate * ends, dashes, color=colour, lw=1)
+            axes.plot(D.clip(lower=0), "o", color=colour, markerfacecolor=face)
+            slope, onset = (
+                interval_text(v._asdict() | {"note": ""}) for v in (line.slope, line.onset)
+            )
+            key = style.key(style.Look(colour, "o"), markerfacecolor=face, linestyle=dashes, lw=1)
+            entries[
+                f"{sets}: slope {line.slope.estimate:.3f}, starts at M = {line.onset.estimate:.0f}"
+            ] = key
+            fits.append(at | {"rows kept": sets, "slope": slope, "M at D = 0": onset})
+        axes.set(
+            title=describe(at), xlabel="measurements M", ylabel="measurements that may be lost, D"
+        )
+        style.legend_under(axes, entries | style.draw_marks(axes, spec.marks))
+    style.make_room(figure, grid, 2 + len(spec.marks))
+    caption = "The largest D at which every trial is recovered, and lines fitted where D > 0."
+    yield Exhibit(caption, pd.concat(points), figure, pd.DataFrame(fits).astype(str))

@@ -1,0 +1,1 @@
+"""Matrices, signals, noise and faults: the problems that solvers are given."""

@@ -1,0 +1,23 @@
+"""Identities and random streams from named values, never from position or order."""
+
+import hashlib
+import json
+from typing import Any
+
+import numpy as np
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(value, sort_keys=True, separators=(",", ":"))
+
+
+def digest(**named: Any) -> str:
+    """Sixteen hex digits. Values that are None are left out, so a new axis changes no identity."""
+    text = to_json({name: value for name, value in named.items() if value is not None})
+    return hashlib.blake2b(text.encode(), digest_size=8).hexdigest()
+
+
+def stream(key: str, index: int) -> np.random.Generator:
+    """The index-th independent generator of a digest."""
+    words = np.array([int(key[:8], 16), int(key[8:], 16), index], np.uint32)
+    return np.random.Generator(np.random.SFC64(words))
