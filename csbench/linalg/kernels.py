@@ -1,5 +1,6 @@
 """Compiled vector operations, and the one place that says how kernels are compiled."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -24,8 +25,10 @@ def kernel(function: Function) -> Function:
     misses an edit to a callee in another file: delete `__pycache__` after one.
     """
     flags = {"reassoc", "contract", "nsz"}
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=flags)
-    return cast(Function, compiler(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=flags)(function)
+    with contextlib.suppress(RuntimeError):  # no folder is writable: compile in each process
+        compiled.enable_caching()
+    return cast(Function, compiled)
 
 
 def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Array:

@@ -61,6 +61,15 @@ def test_error_grows_like_the_condition_number_not_its_square(name, size, condit
     assert error(fit.values, x[fit.support]) < 1e-11 + 1e-14 * condition
 
 
+@pytest.mark.parametrize("name", ["qr", "gram"])
+def test_columns_of_very_different_lengths(name):
+    rng = np.random.default_rng(0)
+    unit, lengths, b = gaussian(rng, 200, 70), 10 ** rng.uniform(-10, 10, 70), normal(rng, 200)
+    fit = FITS[name](wrap(unit * lengths), b, 70)
+    fit.select(np.arange(70))
+    assert error(fit.values * lengths, np.linalg.lstsq(unit, b)[0]) < 1e-11
+
+
 @pytest.mark.parametrize("name", FITS)
 def test_dependent_columns(name):
     rng = np.random.default_rng(0)
