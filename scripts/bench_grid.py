@@ -11,7 +11,7 @@ import numpy as np
 import psutil
 import textbook
 from bench_tables import Ratio, Table
-from bench_timing import gaussian, peak_megabytes, race, relative_error, signs
+from bench_timing import Contenders, gaussian, peak_megabytes, race, relative_error, signs
 from sklearn.linear_model import orthogonal_mp
 
 import csbench
@@ -19,8 +19,8 @@ import csbench
 M = 400
 TENTHS = [tenth / 10 for tenth in range(1, 10)]
 SOLVERS = ["omp", "ompr", "htp"]
-ROUNDS = 3
-TRIALS = 12  # of each cell in a round of csbench; the plain loop does one
+ROUNDS = 2
+TRIALS = 24  # of each cell in a round of csbench; the plain loop does one
 SUCCESS = 0.01
 
 
@@ -28,7 +28,7 @@ def grid() -> list[Table]:
     peaks: list[float] = []
     run(1, peaks, seed=0, trials=1)  # compiles
     peaks.clear()
-    contenders = {
+    contenders: Contenders = {
         "plain loop": plain_loop,
         "csbench, 1 core": partial(run, 1, peaks),
         "csbench, 2 cores": partial(run, 2, peaks),

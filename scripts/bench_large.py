@@ -4,11 +4,12 @@ import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from typing import Any
 
 import numpy as np
 import psutil
 from bench_tables import Row, Table
-from bench_timing import gaussian, measure, peak_megabytes, race, relative_error, signs
+from bench_timing import Contenders, gaussian, measure, peak_megabytes, race, relative_error, signs
 from textbook import Array
 from threadpoolctl import threadpool_limits
 
@@ -29,7 +30,7 @@ def scan() -> list[Table]:
     rng = np.random.default_rng(0)
     A = gaussian(rng, M, N, np.float32)
     prepared, words = csbench.as_operator(A), A.T.reshape(-1).view(np.int32)
-    contenders = {
+    contenders: Contenders = {
         "reading the matrix (NumPy max)": lambda r: words.max(),
         "float32 BLAS scan": partial(blas_scan, A),
         "screened scan": lambda r: prepared.largest(r, 1)[0][0],
@@ -56,7 +57,7 @@ def hashing() -> list[Table]:
         index = build_index(prepared, name)
         built[name] = {"build, s": time.perf_counter() - start, "index, MB": index.nbytes / 1e6}
         searches[name] = IndexSearch(prepared, index, {}, None)
-    queries = {
+    queries: Contenders = {
         "float32 BLAS scan": partial(blas_scan, A),
         "screened scan": partial(prepared.largest, count=1),
         **{name: partial(search, count=1, exclude=NO_INDICES) for name, search in searches.items()},
@@ -65,7 +66,7 @@ def hashing() -> list[Table]:
 
     truths = [signs(rng, N, K) for _ in range(SIGNALS)]
 
-    def recovered(method: str, **options: str) -> set[int]:
+    def recovered(method: str, **options: Any) -> set[int]:
         results = (csbench.solve(prepared, measure(A, x), K, method, **options) for x in truths)
         return {i for i, found in enumerate(results) if relative_error(found.x, truths[i]) < 0.01}
 

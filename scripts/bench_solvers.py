@@ -138,7 +138,7 @@ def _omp_batch(case: Case) -> Race:
     def ours(B: Array) -> Array:
         return np.array([csbench.solve(case.prepared, b, case.k).x for b in B.T]).T
 
-    contenders = {"prepared": ours, "SPAMS": partial(_spams_omp, case.A, case.k)}
+    contenders: Contenders = {"prepared": ours, "SPAMS": partial(_spams_omp, case.A, case.k)}
     result = race(contenders, [np.array(case.signals).T] * 7, budget=4 * BUDGET)
     return Race(result.seconds, {name: list(X[0].T) for name, X in result.answers.items()})
 
@@ -188,7 +188,7 @@ def _bp(case: Case) -> Race:
     }
     if case.n <= LARGEST_GRAM:
         peers["SPAMS"] = lambda b: spams.lasso(
-            np.asfortranarray(b[:, None]), A, lambda1=1e-9, mode=2, numThreads=1
+            np.asfortranarray(b[:, None]), A, lambda1=1e-9, mode=2, cholesky=True, numThreads=1
         ).toarray()[:, 0]
     if A.size <= LARGEST_PROGRAM:
         peers["HiGHS"] = partial(textbook.basis_pursuit, A)

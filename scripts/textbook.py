@@ -44,7 +44,7 @@ def adjoint(A: Array, r: Array) -> Array:
 def largest(v: Array, count: int) -> Array:
     """The indices of the entries of largest magnitude."""
     if count == 1:
-        return np.abs(v).argmax(keepdims=True)
+        return np.abs(v).argmax(axis=0, keepdims=True)
     return np.argpartition(np.abs(v), -count)[-count:] if count < len(v) else np.arange(len(v))
 
 
