@@ -35,6 +35,7 @@ class Entry(Generic[Traits]):
     traits: Traits
     aliases: tuple[str, ...]
     parameters: Mapping[str, inspect.Parameter]
+    either: tuple[str, ...] = ()  # two options that exclude each other
 
     @property
     def summary(self) -> str:
@@ -68,7 +69,11 @@ class Entry(Generic[Traits]):
             message = f"{self.name} option {name} {cause}, not {fault['input']!r}"
             raise InputError(message, (name,)) from None
         values = {name: getattr(checked, name) for name in sorted(options)}
-        return {name: v for name, v in values.items() if v != self.parameters[name].default}
+        given = {name: v for name, v in values.items() if v != self.parameters[name].default}
+        if self.either and given.keys() >= set(self.either):
+            first, second = self.either
+            raise InputError(f"{self.name} takes `{first}` or `{second}`, not both", (second,))
+        return given
 
 
 class Registry(Generic[Traits]):
@@ -80,11 +85,17 @@ class Registry(Generic[Traits]):
         self._entries: dict[str, Entry[Traits]] = {}
 
     def add(
-        self, traits: Traits, name: str | None = None, aliases: Iterable[str] = ()
+        self,
+        traits: Traits,
+        name: str | None = None,
+        aliases: Iterable[str] = (),
+        either: tuple[str, ...] = (),
     ) -> Callable[[Function], Function]:
         def register(function: Function) -> Function:
             parameters = keywords(function) | self.common
-            entry = Entry(name or function.__name__, function, traits, tuple(aliases), parameters)
+            entry = Entry(
+                name or function.__name__, function, traits, tuple(aliases), parameters, either
+            )
             self._entries.update(dict.fromkeys((entry.name, *entry.aliases), entry))
             return function
 

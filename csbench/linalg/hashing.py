@@ -1,61 +1,17 @@
 """Approximate searches for the best columns, from the signs of random projections.
 
-Two vectors fall on the same side of a random hyperplane with probability 1 - angle/pi. A large
-|a.r| means a small angle to r or to -r, and the signs for -r are the complement of those for r.
+A large |a.r| means a small angle to r or to -r, and the signs for -r are the complement of those
+for r.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numba.extending import intrinsic
 
-from csbench.linalg.kernels import Array, kernel, norm
+from csbench.linalg.hyperplanes import Rotated, Shifted
+from csbench.linalg.kernels import Array, kernel
 from csbench.linalg.operator import Operator
-
-BLOCK_ENTRIES = 2**22  # of the projections held at once while an index is built
-
-
-def sign_words(planes: Array, vectors: Array, bits: int, dtype: type) -> Array:
-    """The signs of each vector's projections, `bits` to a word: indexed [word, vector]."""
-    words: Array = np.zeros((len(planes) // bits, len(vectors)), dtype)
-    _pack(planes @ vectors.T, bits, words)
-    return words
-
-
-def _query_words(planes: Array, r: Array, bits: int, dtype: type) -> Array:
-    unit = (r / (norm(r) or 1.0)).astype(np.float32)
-    return sign_words(planes, unit[None], bits, dtype)[:, 0]
-
-
-def _column_words(A: Operator, planes: Array, bits: int, dtype: type) -> Array:
-    words: Array = np.empty((len(planes) // bits, A.shape[1]), dtype)
-    for start, block in _column_blocks(A):
-        group = max(1, BLOCK_ENTRIES // (bits * len(block)))
-        for first in range(0, len(words), group):
-            some = planes[first * bits : (first + group) * bits]
-            words[first : first + group, start : start + len(block)] = sign_words(
-                some, block, bits, dtype
-            )
-    return words
-
-
-def _column_blocks(A: Operator) -> Iterator[tuple[int, Array]]:
-    A, (m, n) = A.view(unit=True), A.shape  # unit columns fit in single precision
-    size = max(1, min(2048, BLOCK_ENTRIES // m))
-    for start in range(0, n, size):
-        indices = np.arange(start, min(n, start + size))
-        yield start, A.columns(indices, np.empty((len(indices), m), np.float32))
-
-
-@kernel
-def _pack(projections: Array, bits: int, words: Array) -> None:
-    for word in range(len(words)):
-        target = words[word]
-        for bit in range(bits):
-            line, value = projections[word * bits + bit], np.uint64(1) << np.uint64(bit)
-            for j in range(len(line)):
-                target[j] |= value if line[j] > 0 else np.uint64(0)
 
 
 class HashTables:
@@ -68,18 +24,18 @@ class HashTables:
     def __init__(self, A: Operator, bits: int, tables: int, seed: int) -> None:
         m, n = A.shape
         self.bits = bits
-        self.planes = np.random.default_rng(seed).standard_normal((tables * bits, m), np.float32)
+        self.planes = Shifted(m, bits, tables, seed)
         self._id_bits = (n - 1).bit_length()
         wanted = max(0, bits - max(0, self._id_bits - 3))  # about 8 entries to a directory slot
         self._low_bits = min(wanted, 32 - self._id_bits)
-        self._entries = _column_words(A, self.planes, bits, np.uint32)
+        self._entries = self.planes.of_columns(A)
         self._starts = np.zeros((tables, 2 ** (bits - self._low_bits) + 1), np.uint32)
         _sort_tables(self._entries, self._starts, self._low_bits, self._id_bits)
         self.nbytes = self.planes.nbytes + self._entries.nbytes + self._starts.nbytes
 
     def candidates(self, r: Array) -> Array:
         """The columns that share a bucket with r or -r in any table, ascending."""
-        keys = _query_words(self.planes, r, self.bits, np.uint32).astype(np.int64)
+        keys = self.planes.of_vector(r).astype(np.int64)
         both = np.stack((keys, keys ^ (2**self.bits - 1)), axis=1)
         found = np.sort(_lookup(self._entries, self._starts, self._low_bits, self._id_bits, both))
         return found[np.diff(found, prepend=-1) > 0]
@@ -119,26 +75,17 @@ def _lookup(entries: Array, starts: Array, low_bits: int, id_bits: int, keys: Ar
 
 
 class SignSketch:
-    """At least `bits` signs of every column, compared with those of r by population count.
-
-    The hyperplanes are the rows of random rotations. The signs of the entries themselves would
-    serve for a Gaussian matrix, but say little about a sparse or nonnegative one.
-    """
+    """At least `bits` signs of every column, compared with those of r by population count."""
 
     def __init__(self, A: Operator, bits: int, shortlist: int, seed: int) -> None:
-        m = A.shape[0]
-        rng = np.random.default_rng(seed)
-        total = -(-bits // 64) * 64
-        sizes = [min(m, total - done) for done in range(0, total, m)]
-        frames = [np.linalg.qr(rng.standard_normal((m, size)))[0].T for size in sizes]
-        self.planes = np.concatenate(frames).astype(np.float32)
-        self._words = _column_words(A, self.planes, 64, np.uint64)
+        self.planes = Rotated(A.shape[0], bits, seed)
+        self._words = self.planes.of_columns(A)
         self._shortlist = shortlist
         self.nbytes = self.planes.nbytes + self._words.nbytes
 
     def candidates(self, r: Array) -> Array:
         """The `shortlist` columns nearest to r or -r in Hamming distance, ascending."""
-        return _nearest(self._words, _query_words(self.planes, r, 64, np.uint64), self._shortlist)
+        return _nearest(self._words, self.planes.of_vector(r), self._shortlist)
 
 
 @intrinsic

@@ -16,7 +16,9 @@ FEW_COLUMNS = 64
 def least_squares(A: Operator, b: Array, capacity: int, change: int) -> Fit:
     """An empty fit for supports of up to `capacity` columns, about `change` of them new a step."""
     capacity = min(capacity, A.shape[1])
-    if A.shape[0] * capacity > MOST_HELD or (not A.explicit and change > FEW_COLUMNS):
+    # Nearly as many columns as rows are ill-conditioned, and would take hundreds of products.
+    quick = not A.explicit and change > FEW_COLUMNS and 2 * capacity <= A.shape[0]
+    if quick or A.shape[0] * capacity > MOST_HELD:
         return IterativeFit(A, b)
     if change <= 2 and capacity <= A.shape[0]:
         return UpdatingQR(A, b, capacity)

@@ -6,37 +6,58 @@ some y has A* y = sign(x) on the support and |A* y| < 1 elsewhere.
 
 import numpy as np
 
-from csbench.linalg.kernels import Array
+from csbench.linalg.kernels import Array, add_multiple, inner, kernel
 from csbench.linalg.operator import Operator
-from csbench.linalg.qr import UpdatingQR
 
-ROUNDS = 12
-PINNED_AT = 0.8  # well inside the limit, so that the next round disturbs less
+ROUNDS, SWEEPS = 12, 200
+NEAR = 0.75  # a constraint this tight is watched from then on
+AIM, OVERSHOOT = 0.99, 1.9  # any overshoot below 2 converges, and one near 2 does so soonest
 LIMIT = 1 - 1e-6
 
 
 def certifies(A: Operator, x: Array) -> bool:
     """True if a certificate was found, for a real A and x. False settles nothing.
 
-    Starts from the shortest y that fits the signs. Each round pins the violated constraints
-    inside their limit and takes the shortest y again.
+    Starts from the shortest y that fits the signs, and moves it orthogonally to the support by
+    the relaxation method of Agmon and Motzkin: each violated constraint pushes y back inside.
     """
-    m = A.shape[0]
-    columns = np.flatnonzero(x)
-    targets = np.sign(x[columns]).astype(np.float64)
-    fit = UpdatingQR(A, np.zeros(m), m)
+    m, n = A.shape
+    support = np.flatnonzero(x)
+    if len(support) > m:
+        return False
+    signs = np.sign(x[support])
+    Q, R = np.linalg.qr(A.columns(support, np.empty((len(support), m))).T)
+    if (np.abs(R.diagonal()) <= 1e-8 * np.linalg.norm(R, axis=0)).any():
+        return False
+    y, watched = Q @ np.linalg.solve(R.T, signs), np.zeros(n, bool)
     for _ in range(ROUNDS):
-        if len(targets) > m:
+        z = A.rmatvec(y)
+        if np.abs(z[support] - signs).max(initial=0) > 1e-8:
             break
-        fit.add(columns)
-        if len(fit.support) < len(targets):
-            break
-        z = A.rmatvec(fit.dual(targets)[0])
-        if np.abs(z[fit.support] - targets).max(initial=0) > 1e-8:
-            break
-        z[fit.support] = 0
-        columns = np.flatnonzero(np.abs(z) >= LIMIT)
-        if len(columns) == 0:
+        z[support] = 0
+        if np.abs(z).max() < LIMIT:
             return True
-        targets = np.concatenate((targets, PINNED_AT * np.sign(z[columns])))
+        watched |= np.abs(z) > NEAR
+        normals = A.columns(np.flatnonzero(watched), np.empty((watched.sum(), m)))
+        normals -= normals @ Q @ Q.T
+        if not _relax(normals, z[watched], y):
+            break
+    return False
+
+
+@kernel
+def _relax(normals: Array, z: Array, y: Array) -> bool:
+    """Move y until every |z + normal . move| is under the limit, if the sweeps suffice."""
+    move = np.zeros_like(y)
+    for _ in range(SWEEPS):
+        inside = True
+        for j, normal in enumerate(normals):
+            level = z[j] + inner(normal, move)
+            if not abs(level) < LIMIT:
+                inside = False
+                excess = level - np.sign(level) * AIM
+                add_multiple(move, -OVERSHOOT * excess / inner(normal, normal), normal)
+        if inside:
+            y += move
+            return True
     return False

@@ -5,7 +5,6 @@ from typing import Annotated
 
 from pydantic import Field
 
-from csbench.errors import InputError
 from csbench.linalg.kernels import NO_INDICES, Array, kernel
 from csbench.linalg.least_squares import least_squares
 from csbench.linalg.operator import Operator
@@ -17,7 +16,9 @@ Search = Callable[[Array, int, Array], tuple[Array, Array]]
 Replace = Annotated[int, Field(ge=1, description="l, the most columns replaced in a step")]
 
 
-@SOLVERS.add(Traits(max_iter=200, max_iter_per_k=5, wanders=True))
+@SOLVERS.add(
+    Traits(max_iter=200, max_iter_per_k=5, wanders=True), either=("replace", "replace_fraction")
+)
 def ompr(
     A: Operator,
     b: Array,
@@ -31,8 +32,6 @@ def ompr(
 ) -> Iterates:
     """OMP with replacement: swap up to l columns of the support at each step."""
     if replace_fraction is not None:
-        if replace != 1:
-            raise InputError("ompr takes `replace` or `replace_fraction`, not both")
         replace = max(1, int(replace_fraction * k + 1e-9))
     return replace_columns(A, b, k, replace, step, A.largest, A.largest)
 

@@ -51,7 +51,7 @@ def index_memory(
         return n * bits // 8 + 24 * m * bits
     bits, tables = _table_shape(n, bits, options.get("tables"))
     directory = max(n // 4, 2**bits * 2 * n // 2**32)
-    return 4 * tables * (n + directory + bits * m)
+    return 4 * tables * (n + directory) + 16 * bits * max(m, tables)
 
 
 @dataclass

@@ -5,7 +5,6 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from csbench.errors import InputError
 from csbench.linalg.fit import Iterate
 from csbench.linalg.kernels import NO_INDICES, Array, norm
 from csbench.linalg.least_squares import least_squares
@@ -36,7 +35,7 @@ def sp(A: Operator, b: Array, k: int) -> Iterates:
     return _two_stage(A, b, k, k)
 
 
-@SOLVERS.add(Traits(max_iter=100, max_iter_per_k=2, wanders=True))
+@SOLVERS.add(Traits(max_iter=100, max_iter_per_k=2, wanders=True), either=("add", "add_fraction"))
 def two_stage(
     A: Operator,
     b: Array,
@@ -48,8 +47,6 @@ def two_stage(
     ] = None,
 ) -> Iterates:
     """Two-stage thresholding: add the l largest correlations, fit, keep k, fit again."""
-    if add is not None and add_fraction is not None:
-        raise InputError("two_stage takes `add` or `add_fraction`, not both")
     return _two_stage(A, b, k, add or max(1, int((add_fraction or 1) * k + 1e-9)))
 
 

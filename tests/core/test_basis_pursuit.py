@@ -127,7 +127,7 @@ def test_a_certificate_is_never_wrong_and_seldom_missing():
         outcomes.append((certifies(wrap(A), x), recovered))
     assert (True, False) not in outcomes
     assert outcomes.count((False, False)) > 10
-    assert outcomes.count((True, True)) > outcomes.count((False, True))
+    assert outcomes.count((True, True)) > 5 * outcomes.count((False, True))
 
 
 def test_no_certificate_where_the_answer_is_not_unique():

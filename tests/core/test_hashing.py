@@ -5,7 +5,7 @@ import pytest
 from instances import error, gaussian, normal, problem, signal
 
 import csbench
-from csbench.linalg import hashing
+from csbench.linalg import hyperplanes
 from csbench.linalg.hashing import HashTables, SignSketch
 from csbench.linalg.inputs import wrap
 from csbench.solvers import SOLVERS
@@ -16,24 +16,36 @@ from csbench.solvers import SOLVERS
 def test_collision_rate(bits, angle):
     tables, column = 20_000, np.array([[np.cos(angle)], [np.sin(angle)], [0]])
     A = np.asfortranarray(np.hstack((np.eye(3, 1), column)))
-    planes = HashTables(wrap(A), bits, tables, seed=0).planes
-    keys = hashing.sign_words(planes, A.T.astype(np.float32), bits, np.uint32)
+    keys = HashTables(wrap(A), bits, tables, seed=0).planes.of_columns(wrap(A))
     expected = (1 - angle / np.pi) ** bits
     spread = np.sqrt(expected * (1 - expected) / tables)
     assert np.mean(keys[:, 0] == keys[:, 1]) == pytest.approx(expected, abs=4 * spread)
+
+
+@pytest.mark.parametrize("smooth", [False, True])
+def test_tables_find_a_neighbour_as_often_as_independent_ones_would(smooth):
+    rng, (m, bits, tables, angle, seeds) = np.random.default_rng(0), (200, 8, 20, 1.0, 1500)
+    pair = np.linalg.qr(np.vander(np.arange(m), 2) if smooth else normal(rng, (m, 2)))[0]
+    A = wrap(pair @ [[1, np.cos(angle)], [0, np.sin(angle)]])
+    keys = (hyperplanes.Shifted(m, bits, tables, seed).of_columns(A) for seed in range(seeds))
+    found = np.mean([(key[:, 0] == key[:, 1]).any() for key in keys])
+    expected = 1 - (1 - (1 - angle / np.pi) ** bits) ** tables
+    assert found == pytest.approx(expected, abs=3 * np.sqrt(0.25 / seeds))
 
 
 @pytest.mark.parametrize(
     ("n", "bits", "tables"), [(1, 1, 1), (50, 3, 2), (5000, 12, 20), (5000, 20, 9), (300, 32, 5)]
 )
 def test_tables_return_the_columns_that_share_a_key(n, bits, tables, monkeypatch):
-    monkeypatch.setattr(hashing, "BLOCK_ENTRIES", 2**14)
+    monkeypatch.setattr(hyperplanes, "BLOCK_ENTRIES", 2**12)
     rng = np.random.default_rng(0)
     A = gaussian(rng, 6, n)
     index = HashTables(wrap(A), bits, tables, seed=1)
-    signs = (index.planes @ A > 0).reshape(tables, bits, n)
+    shifts = [np.roll(index.planes.sequences, -table, axis=1)[:, :6] for table in range(tables)]
+    normals = np.array(shifts) * index.planes.flips
+    signs = normals @ A > 0
     for r in [A[:, 0], -A[:, -1], *normal(rng, (10, 6))]:
-        agree = signs == (index.planes @ r > 0).reshape(tables, bits, 1)
+        agree = signs == (normals @ r > 0)[..., None]
         expected = (agree.all(axis=1) | ~agree.any(axis=1)).any(axis=0)
         assert np.array_equal(index.candidates(r), np.flatnonzero(expected))
 
@@ -46,8 +58,9 @@ def test_sketch_returns_the_nearest_in_hamming_distance(n, bits, shortlist):
     A = gaussian(rng, 30, n)
     index = SignSketch(wrap(A), bits, shortlist, seed=0)
     for r in normal(rng, (5, 30)):
-        distance = ((index.planes @ A > 0) != (index.planes @ r > 0)[:, None]).sum(axis=0)
-        order = np.argsort(-np.abs(distance - len(index.planes) / 2), kind="stable")
+        normals = index.planes.normals
+        distance = ((normals @ A > 0) != (normals @ r > 0)[:, None]).sum(axis=0)
+        order = np.argsort(-np.abs(distance - len(normals) / 2), kind="stable")
         assert np.array_equal(index.candidates(r), np.sort(order[:shortlist]))
 
 
