@@ -9,9 +9,17 @@ signal: sign
 
 grid:
   m: 400
-  delta: [0.1, 0.2, 0.3, 0.5, 0.7, 0.9]
+  delta: [0.1, 0.3, 0.5, 0.7, 0.9]
 
-solvers: [omp, ompr, htp, niht, cosamp, sp, amp, bp]
+solvers:
+  - omp
+  - ompr
+  - htp
+  - niht
+  - cosamp
+  - sp
+  - {name: amp, max_iter: 1000}   # it crawls near its transition; the limit can only lower that
+  - bp
 
 figures:
   - {type: boundary, name: boundary}

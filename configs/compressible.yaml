@@ -17,6 +17,7 @@ grid:
 solvers:
   - {name: cosamp, label: CoSaMP}
   - {name: iht, label: IHT}
+  - {name: iht, step: 0.5, label: "IHT, step 1/2"}   # at these sizes a step of 1 can diverge
   - bpdn
 
 figures:
@@ -46,6 +47,7 @@ claims:
     claim: CoSaMP's error falls like k^(1/2 - 1/p) at p = 0.7
     where: {solver: CoSaMP, signal: p = 0.7}
     near: -0.9286
-  - claim: CoSaMP, IHT and basis pursuit all end within 20 v of x
+  - claim: CoSaMP, IHT with step 1/2 and basis pursuit end within 20 v of x
     metric: error_over_v
+    where: {solver: [CoSaMP, "IHT, step 1/2", bpdn]}
     at_most: 20

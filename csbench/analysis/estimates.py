@@ -66,9 +66,9 @@ def _cell(cell: pd.DataFrame, view: View, confidence: float) -> dict[str, Any]:
         interval = _compared(scored, view, confidence)
     elif count:
         interval = _level(scored, view, confidence)
-    bound = metric == "rip" and not scored["exact"].all()
+    note = "lower bound" if metric == "rip" and not scored["exact"].all() else ""
     failed = 0 if metric == "success" else cell["failed"].sum()  # those left out of the estimate
-    return {**interval._asdict(), "trials": count, "failed": failed, "note": "lower bound" * bound}
+    return {**interval._asdict(), "trials": count, "failed": failed, "note": note}
 
 
 def _level(cell: pd.DataFrame, view: View, confidence: float) -> Interval:

@@ -51,7 +51,8 @@ class Study:
         """The further axes that tell apart rows with equal `used` axes, so that none are pooled."""
         given = [axis for grid in self.config.grid for axis in grid.axes]
         order = [axis for axis in dict.fromkeys((*TEXT_AXES[:3], *given, *AXES)) if axis in frame]
-        cells, free = frame[order].drop_duplicates(), []
+        cells = frame[order].drop_duplicates()
+        free: list[str] = []
 
         def count(axes: Sequence[str]) -> int:
             return len(cells[list(dict.fromkeys(axes))].drop_duplicates()) if axes else 1
@@ -103,7 +104,8 @@ def groups(
 ) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
     """Each combination of the keys' values, in order, with its rows."""
     if not keys:
-        yield from [({}, frame)] * bool(len(frame))
+        if len(frame):
+            yield {}, frame
         return
     for values, rows in frame.groupby(list(keys), observed=True, dropna=False):
         yield dict(zip(keys, values, strict=True)), rows

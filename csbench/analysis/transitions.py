@@ -31,7 +31,7 @@ def transitions(
     else:
         source = search_table(list(study.searches["probe"]), study.planned, confidence)
         source = select(source, where if view.comparison else view.where)
-        ignore = ["m"] * bool((source["quantity"] == "m").any())
+        ignore = ["m"] if (source["quantity"] == "m").any() else []
         keys += study.free_axes(source, keys, ignore)
         rows = [at | _found(search.iloc[0]) for at, search in groups(source, keys)]
     table = pd.DataFrame(rows, columns=[*keys, *COLUMNS]).astype(source[keys].dtypes.to_dict())
@@ -56,7 +56,8 @@ def _fit(cell: pd.DataFrame, level: float, confidence: float) -> dict[str, Any]:
         outcomes = at_k["success"].to_numpy()
         size = effective_trials(outcomes, at_k["draw"], confidence)
         points.append((at_k["k"].iloc[0] / at_k["m"].iloc[0], outcomes.mean() * size, size))
-    fit = fit_transition(*np.transpose(points), level, confidence)
+    rho, successes, trials = np.transpose(points)
+    fit = fit_transition(rho, successes, trials, level, confidence)
     return fit._asdict() | {
         "trials": cell.groupby("k").size().min(),
         "failed": 0,

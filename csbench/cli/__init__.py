@@ -4,6 +4,7 @@ import logging
 import signal
 import sys
 import threading
+from functools import partial
 from typing import Any
 
 import click
@@ -30,7 +31,8 @@ class _Commands(click.Group):
         ctx.call_on_close(lambda: logger.removeHandler(handler))
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
-                signal.signal(number, signal.default_int_handler)
+                before = signal.signal(number, signal.default_int_handler)
+                ctx.call_on_close(partial(signal.signal, number, before or signal.SIG_DFL))
         try:
             return super().invoke(ctx)
         except BrokenPipeError:

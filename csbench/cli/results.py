@@ -92,13 +92,11 @@ def report(paths: tuple[Path, ...], output: Path) -> None:
     """Write the verdicts, figures and provenance as one HTML page."""
     from csbench.experiments.results import find_results
     from csbench.figures.report import report as page
-    from csbench.files import check_output, replacing
+    from csbench.files import check_output, write_bytes
 
     experiments = find_results(paths)
     check_output(output, [], [".html", ".htm"])
-    html = page(experiments)
-    with replacing(output) as file:
-        file.write(html.encode())
+    write_bytes(output, page(experiments).encode())
     click.echo(output)
 
 

@@ -23,10 +23,10 @@ MOST_BYTES = 500_000
 MOST_VALUES = 50_000  # with aliases expanded
 MOST_DEPTH = 30
 
-TEXT_KEYS = frozenset(
-    "name label title claim path matrix signal basis solver solvers "
-    "minus over payback better_than".split()
-)
+TEXT_KEYS = {
+    *("name", "label", "title", "claim", "path", "matrix", "signal", "basis", "solver", "solvers"),
+    *("minus", "over", "payback", "better_than"),
+}
 WORDS = {
     **dict.fromkeys(("true", "yes", "on"), True),
     **dict.fromkeys(("false", "no", "off"), False),
@@ -36,7 +36,9 @@ WORDS = {
 WHOLE = r"(0|[1-9]\d{0,30}(_\d{1,30}){0,10})"
 INTEGER = re.compile(rf"[-+]?{WHOLE}", re.ASCII)
 REAL = re.compile(rf"([-+]?({WHOLE}(\.\d*)?|\.\d+)([eE][-+]?\d{{1,3}})?)( ?%)?", re.ASCII)
-STANDARD_TAGS = {f"tag:yaml.org,2002:{t}" for t in "str int float bool null seq map".split()}
+STANDARD_TAGS = {
+    f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "bool", "null", "seq", "map")
+}
 LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -58,18 +60,20 @@ class Document:
             yield
         except InputError as error:
             where = error.where
-            known = (where[:size] for size in range(len(where), 0, -1))
-            line = next((self.lines[part] for part in known if part in self.lines), 1)
+            found: Location = ()
+            for key in where:  # a lone value stands for a list of one, and has no index
+                found += (key,) if (*found, key) in self.lines else ()
+            line = self.lines.get(found, 1) if found else 1
             place = f"{self.path}:{line}" if self.path else "config"
             keys = ".".join(key for key in where if isinstance(key, str))
-            raise InputError(f"{place}: {keys}{': ' * bool(keys)}{error}") from None
+            raise InputError(f"{place}: {keys}: {error}" if keys else f"{place}: {error}") from None
 
 
 def open_document(source: Source) -> Document:
     if isinstance(source, Mapping):
         return Document(_Walk().plain(source, ()))
     if not isinstance(source, str | PurePath):
-        raise InputError(f"a config is a path or a dict, not {type(source).__name__}")
+        raise InputError(f"config must be a path or a dict, not {type(source).__name__}")
     path, walk = Path(source), _Walk()
     try:
         with path.open("rb") as file:
@@ -112,6 +116,8 @@ def _compose(text: str) -> yaml.MappingNode:
         cause = f"{error.context or ''} {error.problem}".strip()
         if mark and mark.line < len(lines) and re.match(r" *\t", lines[mark.line]):
             cause = "a tab is used as indentation; YAML needs spaces"
+        elif "nesting depth" in cause:  # the parser looks ahead, and meets its own limit first
+            cause = str(_excess(0, MOST_DEPTH + 1))
         raise _LineError(f"not valid YAML: {cause}", mark) from None
     except (yaml.YAMLError, UnicodeError) as error:
         raise _LineError(f"not a YAML text file: {str(error).splitlines()[0]}", None) from None
@@ -166,7 +172,7 @@ class _Walk:
             return str(value)
         if value is None or isinstance(value, str | int | float):
             return value
-        hint = '; name a solver as "file.py:function"' * callable(value)
+        hint = '; name a solver as "file.py:function"' if callable(value) else ""
         raise InputError(f"config: {'.'.join(map(str, where))} is not a plain value{hint}")
 
     def value(self, node: yaml.Node, where: Location, text: bool) -> Any:
@@ -181,6 +187,7 @@ class _Walk:
                 self.lines[(*where, name)] = key.start_mark.line + 1
                 mapping[name] = self.value(item, (*where, name), name in TEXT_KEYS)
             return mapping
+        assert isinstance(node, yaml.ScalarNode)
         if node.style or (text and node.value not in ("", "~", "null")):
             return node.value
         return typed(node.value)

@@ -1,6 +1,5 @@
 """The kinds of value that configs are made of."""
 
-import math
 import re
 from decimal import Decimal
 from typing import Annotated, Any, Self, TypeVar
@@ -123,9 +122,11 @@ class Range(Section):
         if self.step:
             start, stop, step = (Decimal(repr(v)) for v in (self.start, self.stop, self.step))
             return [float(start + i * step) for i in range(int((stop - start) / step) + 1)]
-        count, scale, back = self.num or 1, *((math.log, math.exp) if self.log else (float, float))
-        low, high = scale(self.start), scale(self.stop)
-        spaced = (back(low + (high - low) * i / max(1, count - 1)) for i in range(count))
+        shares = [i / max(1, (self.num or 1) - 1) for i in range(self.num or 1)]
+        if self.log:
+            spaced = [self.start ** (1 - share) * self.stop**share for share in shares]
+        else:
+            spaced = [self.start * (1 - share) + self.stop * share for share in shares]
         return [round(value) if whole else float(f"{value:.12g}") for value in spaced]
 
 

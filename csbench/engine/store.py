@@ -10,6 +10,7 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -17,9 +18,9 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
-from csbench.engine.atomic import TEMPORARY, replacing
 from csbench.engine.tasks import Row
 from csbench.errors import InputError
+from csbench.files.atomic import DRAFTS, replacing
 
 FORMAT_VERSION = 1
 FLUSH_SECONDS = 1.0
@@ -56,7 +57,7 @@ class Store:
         with lock:
             self._writing = True
             for folder in (self.folder, self._parts):
-                for leftover in folder.glob(TEMPORARY):
+                for leftover in folder.glob(DRAFTS):
                     leftover.unlink()
             try:
                 yield
@@ -121,7 +122,7 @@ class Store:
         self._write(path, table, np.arange(len(table)))
         return path
 
-    def _write(self, path: Path, table: pa.Table, order: Sequence[int]) -> None:
+    def _write(self, path: Path, table: pa.Table, order: Any) -> None:
         with (
             replacing(path) as file,
             pq.ParquetWriter(file, self.schema, compression="zstd", write_page_checksum=True) as to,
@@ -160,6 +161,13 @@ class Store:
             return
         self._damaged.add(path)
         log.warning("%s is damaged (%s); %s", path, str(error).partition("\n")[0], remedy)
+
+
+def stored_schema(folder: Path) -> pa.Schema | None:
+    for path in (folder / "trials.parquet", *sorted(folder.glob("parts/*.parquet"))):
+        with contextlib.suppress(OSError, pa.ArrowException):
+            return pq.read_schema(path)
+    return None
 
 
 def require_known_format(version: int, path: Path) -> None:

@@ -21,13 +21,14 @@ import numpy as np
 from csbench.engine.tasks import Context, Row, failure
 from csbench.errors import NotApplicableError
 from csbench.experiments.plan import Plan
+from csbench.experiments.plugins import is_plugin
 from csbench.experiments.series import SOLVER_COLUMNS, Series
 from csbench.experiments.workbench import Workbench
 from csbench.linalg.dense import Dense
 from csbench.linalg.kernels import Array, norm
 from csbench.problems.cell import Part
 from csbench.problems.instances import Instance
-from csbench.problems.seeds import stream
+from csbench.problems.seeds import stream, to_json
 from csbench.solvers.certificate import certifies
 from csbench.solvers.l1 import is_exact
 
@@ -90,6 +91,8 @@ def measure(series: Series, trial: int, context: Context) -> Row:
     if isinstance(whole.A, Dense):  # rows are copied fastest from C order
         whole = replace(whole, A=Dense(np.ascontiguousarray(whole.A.to_array())))
     monotone = _is_basis_pursuit(solver, whole)
+    if not is_plugin(solver):  # each subset is solved once, which does not pay for a screen
+        solver = replace(solver, options_json=to_json({"screen": False} | solver.options))
     tests = 0
 
     def recovers(order: Array, drop: int) -> bool:

@@ -58,7 +58,8 @@ def resolve(
         if solvers:
             resolved["solvers"] = [spelled_out(part) for part in solvers]
         written = data["grid"] if isinstance(data["grid"], list) else [data["grid"]]
-        resolved["grid"], points = [], []
+        resolved["grid"] = []
+        points: list[Point] = []
         for index, grid in enumerate(config.grid):
             parts = _parts(config, grid, index, resolver)
             for role, chosen in parts.items():

@@ -35,7 +35,9 @@ def expand(
         told = at.get("solver_k") or _times(at.get("solver_rho"), m)
         cell = Cell(config.seed, config.trials_per_matrix, matrix, signal, m, n, k)
         cell = replace(cell, solver_k=None if told == k else told, **_disturbances(config, at, m))
-        asked = {name: at[name] for name in ("delta", "rho", "solver_rho") if name in at}
+        asked: dict[str, float] = {
+            name: at[name] for name in ("delta", "rho", "solver_rho") if name in at
+        }
         yield Point(cell, solvers, asked, searched)
 
 
@@ -80,9 +82,9 @@ def _sizes(
                 "a boundary search takes two of m, n and delta, to search over k; "
                 "or n and k, to search over m"
             )
-        # Several times the measurements that any working solver needs.
-        m = m or rows or min(n, max(200, math.ceil(8 * k * (1 + math.log(max(1, n / k))))))
-        k = k or min(m, n)
+        if k:  # several times the measurements that any working solver needs
+            m = rows or min(n, max(200, math.ceil(8 * k * (1 + math.log(max(1, n / k))))))
+        k = k or min(m or n, n)
     m = m or rows
     if not m:
         raise InputError("needs two of m, n and delta")

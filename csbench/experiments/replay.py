@@ -21,7 +21,6 @@ from csbench.linalg.kernels import Array
 from csbench.problems.cell import Part
 from csbench.problems.instances import Instance
 
-
 LARGEST_SAVED = 2**27  # entries of A
 
 

@@ -1,6 +1,7 @@
 """A results folder: its config, its provenance and its trials."""
 
 import json
+import logging
 import math
 import os
 from collections.abc import Sequence
@@ -14,13 +15,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from csbench.config.writing import to_yaml
-from csbench.engine.atomic import write_text
-from csbench.engine.store import FORMAT_VERSION, Store, require_known_format
+from csbench.engine.store import FORMAT_VERSION, Store, require_known_format, stored_schema
 from csbench.errors import InputError
 from csbench.experiments.experiment import Experiment, resolve
 from csbench.experiments.kinds import KINDS
 from csbench.experiments.plan import Known, Plan
 from csbench.experiments.view_checks import check_views
+from csbench.files import write_bytes
 
 CONFIG, PROVENANCE = "config.yaml", "provenance.json"
 FAILED = ("error", "timeout")
@@ -102,8 +103,8 @@ class Results:
             "inputs": inputs | experiment.inputs,
             "runs": runs,
         }
-        write_text(self.folder / PROVENANCE, json.dumps(provenance, indent=2) + "\n")
-        write_text(self.folder / CONFIG, to_yaml(experiment.resolved))
+        write_bytes(self.folder / PROVENANCE, f"{json.dumps(provenance, indent=2)}\n".encode())
+        write_bytes(self.folder / CONFIG, to_yaml(experiment.resolved).encode())
 
 
 def load(path: str | os.PathLike[str], current: bool = False) -> pd.DataFrame:
@@ -111,7 +112,17 @@ def load(path: str | os.PathLike[str], current: bool = False) -> pd.DataFrame:
 
     With `current`, only those that the folder's config names: not those of earlier options.
     """
-    return Results.open(path).frame(current)
+    folder = _folder(path)
+    try:
+        results = Results.open(folder)
+    except InputError as error:  # the rows do not depend on the files that describe them
+        if current:
+            raise
+        store = Store(folder, stored_schema(folder) or KINDS["recovery"].schema)
+        rows = store.read().cast(store.schema).to_pandas()
+        logging.getLogger("csbench").warning("%s; the rows keep their stored labels", error)
+        return rows
+    return results.frame(current)
 
 
 def known_error(outcome: dict[str, Any]) -> float:
@@ -150,7 +161,7 @@ def find_results(paths: Sequence[Path], default: Path = Path("results")) -> list
 def _folder(path: str | os.PathLike[str]) -> Path:
     given = Path(path)
     folder = given.parent if given.name == "trials.parquet" else given
-    if not any((folder / name).exists() for name in (PROVENANCE, "trials.parquet")):
+    if not any((folder / name).exists() for name in (PROVENANCE, "trials.parquet", ".lock")):
         raise InputError(
             f"{given} holds no results: `csbench run CONFIG` writes them to results/<name>"
         )

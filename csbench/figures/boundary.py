@@ -38,7 +38,7 @@ def _over_k(study: Study, spec: Figure, searches: pd.DataFrame) -> Iterator[Exhi
         axes.set_ylim(0, 1.08 * max(axes.get_ylim()[1], fits["donoho_tanner"].max()))
         phase.finish(figure, [axes], entries, title)
         axes.set_ylabel(f"ρ = k/m at {100 * study.config.level:g}% success")
-        yield Exhibit(f"Transitions with 95% bands{f' ({title})' * bool(title)}.", fits, figure)
+        yield Exhibit(f"Transitions with 95% bands. {title}".strip(), fits, figure)
 
 
 def _over_m(study: Study, spec: Figure, searches: pd.DataFrame) -> Iterator[Exhibit]:

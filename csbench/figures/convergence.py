@@ -49,7 +49,7 @@ def convergence(study: Study, spec: Figure) -> Iterator[Exhibit]:
             xlabel="iteration t", ylabel="relative error", title=style.wrapped(describe(at), 48)
         )
         axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-        style.log_scale(axes, spec.log + "y" * ("y" not in spec.log))
+        style.log_scale(axes, "y")
         axes.set_ylim(bottom=max(EXACT, axes.dataLim.y0 / 2), top=2 * axes.dataLim.y1)
         style.legend_under(axes, entries)
     style.make_room(figure, grid, traced["solver"].nunique() + 1)

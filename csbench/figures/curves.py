@@ -49,7 +49,8 @@ def _page(
     columns = len(metrics) if len(metrics) > 1 and len(cells) > 1 else None
     shared = len(metrics) == 1 and not spec.fit
     figure, grid = style.panel_grid(len(cells) * len(metrics), columns, sharey=shared)
-    panels, entries, data, fit_lines = iter(grid), {}, [], 0
+    panels, data, fit_lines = iter(grid), [], 0
+    entries: dict[str, Any] = {}
     for at in cells:
         where = {axis: [value] for axis, value in at.items()}
         for view, table in metrics:
@@ -85,7 +86,9 @@ def _lines(axes: Axes, study: Study, view: Figure, rows: pd.DataFrame) -> dict[s
         if known.any():
             axes.plot(x[known], line["published"][known], **look._asdict(), **PUBLISHED)
         label = at[view.by] if view.by in TEXT_AXES else describe(at)
-        entries[label + " (no results)" * line["estimate"].isna().all()] = style.key(look)
+        if line["estimate"].isna().all():
+            label += " (no results)"
+        entries[label] = style.key(look)
     if view.reference and view.x not in TEXT_AXES:
         of_problem = view.model_copy(update={"metric": view.reference, "published": []})
         level = estimate(study, of_problem).table.groupby(view.x)["estimate"].mean()
@@ -153,5 +156,5 @@ def _finish(axes: Axes, view: Figure, rows: pd.DataFrame, title: str) -> None:
     rate = view.metric == "success" and view.measure == "value" and not view.comparison
     if rate:
         axes.set_ylim(-0.03, 1.03)
-    can_log = "x" * (view.x not in TEXT_AXES and x.min() > 0) + "y" * (not rate)
-    style.log_scale(axes, "".join(name for name in view.log if name in can_log))
+    can_log = {"x": view.x not in TEXT_AXES and x.min() > 0, "y": not rate}
+    style.log_scale(axes, [name for name in view.log if can_log[name]])

@@ -20,7 +20,7 @@ def default_figures(study: Study) -> list[Figure]:
                 name="rip", type="curve" if x else "table", metric="rip", beside=["coherence"], x=x
             )
         ]
-    figures = [Figure(type="convergence", name="convergence")] * study.config.trace
+    figures = [Figure(type="convergence", name="convergence")] if study.config.trace else []
     if study.trials["picture"].notna().any():
         figures.append(Figure(type="images", name="images"))
         figures.append(Figure(type="curve" if x else "table", name="psnr", metric="psnr", x=x))

@@ -1,6 +1,7 @@
 """What a figure's code gives back, and the words that describe a view."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -18,6 +19,11 @@ class Exhibit:
     plot: Figure | None = None
     table: pd.DataFrame | None = None
     suffix: str = ""  # to the file's name, where one figure of a config gives several
+
+
+def fixed_axes(view: View, table: pd.DataFrame) -> dict[str, Any]:
+    """The axes that a view holds at one value, and that its table therefore lacks."""
+    return {axis: v[0] for axis, v in view.where.items() if len(v) == 1 and axis not in table}
 
 
 def quantity(view: View, plain: bool = False) -> str:

@@ -41,7 +41,7 @@ def images(study: Study, spec: Figure) -> Iterator[Exhibit]:
                 _show(rest[solvers.index(trial["solver"])], trial["picture"], title)
         if camera:
             figure.supxlabel(CAMERA_CREDIT, fontsize=8, color="0.3")
-        suffix = f"-{start // ROWS_PER_PAGE + 1}" * (len(cells) > ROWS_PER_PAGE)
+        suffix = f"-{start // ROWS_PER_PAGE + 1}" if len(cells) > ROWS_PER_PAGE else ""
         data = trials.sort_values([*keys, "solver"])[["solver", *keys, "psnr"]]
         yield Exhibit("The first trial's pictures, with their PSNR.", data, figure, suffix=suffix)
 

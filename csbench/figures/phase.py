@@ -20,7 +20,7 @@ from csbench.config.vocabulary import AXES, SPARSITY_AXES
 from csbench.experiments.boundary import survey_sizes
 from csbench.figures import style
 from csbench.figures.curves import PUBLISHED
-from csbench.figures.exhibit import Exhibit
+from csbench.figures.exhibit import Exhibit, fixed_axes
 from csbench.figures.style import Look
 
 HALO = [withStroke(linewidth=3, foreground="white")]
@@ -38,7 +38,7 @@ def pages(
     for index, (at, rows) in enumerate(groups(frame, free), 1):
         where = spec.where | {axis: [value] for axis, value in at.items()}
         view = spec.model_copy(update={"where": where, "measure": "transition", "x": "delta"})
-        yield f"-{index}" * bool(free), describe(at), view, rows
+        yield f"-{index}" if free else "", describe(at), view, rows
 
 
 def phase(study: Study, spec: Figure) -> Iterator[Exhibit]:
@@ -56,7 +56,7 @@ def phase(study: Study, spec: Figure) -> Iterator[Exhibit]:
             axes.set_title(style.wrapped(at["solver"], 45))
         limits = grid[0].dataLim.frozen()
         level = f"{100 * view.level:g}%"
-        entries = {f"fitted {level} success": style.key(Look("#D55E00", "."))}
+        entries: dict[str, Any] = {f"fitted {level} success": style.key(Look("#D55E00", "."))}
         entries |= compare(grid[-1], study, fits, trials)
         if trials["success"].isna().any():
             entries["skipped"] = Patch(color=MISSING)
@@ -64,12 +64,8 @@ def phase(study: Study, spec: Figure) -> Iterator[Exhibit]:
         grid[-1].set(xlim=limits.intervalx, ylim=(max(0, limits.y0), limits.y1))
         figure.colorbar(mesh, ax=grid, label="success rate", shrink=0.6, aspect=30)
         finish(figure, grid, entries, title)
-        caption = f"Success rates and the fitted {level} transitions{f' ({title})' * bool(title)}."
-        yield Exhibit(caption, fits.assign(**_fixed(view, fits)), figure, suffix=suffix)
-
-
-def _fixed(view: Figure, table: pd.DataFrame) -> dict[str, Any]:
-    return {axis: v[0] for axis, v in view.where.items() if len(v) == 1 and axis not in table}
+        caption = f"Success rates and the fitted {level} transitions. {title}".strip()
+        yield Exhibit(caption, fits.assign(**fixed_axes(view, fits)), figure, suffix=suffix)
 
 
 def compare(axes: Axes, study: Study, fits: pd.DataFrame, rows: pd.DataFrame) -> dict[str, Any]:
@@ -83,13 +79,12 @@ def compare(axes: Axes, study: Study, fits: pd.DataFrame, rows: pd.DataFrame) ->
         axes.vlines(delta[known], fit["low"][known], fit["high"][known], look.color, lw=0.9)
         if fit["published"].notna().any():
             axes.plot(delta, fit["published"], **look._asdict(), **PUBLISHED)
-        for note, end, arrow in (("above range", "low", 10), ("below range", "high", 11)):
+        for note, end, arrow in (("above range", "low", "2"), ("below range", "high", "1")):
             if (outside := (fit["note"] == note) & np.isfinite(fit[end])).any():
                 axes.plot(
                     delta[outside], fit[end][outside], ls="", marker=arrow, ms=8, c=look.color
                 )
-                entries[note] = style.key(Look("0.3", ""), ls="", ms=8)
-                entries[note].set_marker(arrow)
+                entries[note] = style.key(Look("0.3", arrow), ls="", ms=8)
     entries["Donoho–Tanner 1-norm transition"] = _theory(axes, rows)
     if fits["published"].notna().any():
         entries["published"] = style.key(Look("0.3", "o"), **PUBLISHED)

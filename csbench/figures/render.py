@@ -7,7 +7,6 @@ from pathlib import Path
 
 from csbench.analysis.study import Study
 from csbench.config.views import Figure
-from csbench.engine.atomic import replacing
 from csbench.figures import formats, style
 from csbench.figures.boundary import boundary
 from csbench.figures.convergence import convergence
@@ -18,6 +17,7 @@ from csbench.figures.exhibit import Exhibit
 from csbench.figures.images import images
 from csbench.figures.phase import fastest, phase
 from csbench.figures.tables import tables
+from csbench.files import write_bytes
 
 DRAWERS: dict[str, Callable[[Study, Figure], Iterator[Exhibit]]] = {
     "curve": curves,
@@ -53,9 +53,9 @@ def exhibits(study: Study) -> Iterator[tuple[str, str | None, Exhibit]]:
 
 
 def _free_name(spec: Figure, taken: set[str]) -> str:
-    stem = spec.type
+    stem: str = spec.type
     if spec.type in ("curve", "table"):
-        stem = "-".join(filter(None, (spec.metric, spec.x, "table" * (spec.type == "table"))))
+        stem = "-".join(filter(None, (spec.metric, spec.x, spec.type)))
     names = (f"{stem}_{count}" if count > 1 else stem for count in itertools.count(1))
     return next(name for name in names if name not in taken)
 
@@ -77,6 +77,5 @@ def save_figures(study: Study, folder: Path, forms: Sequence[str]) -> Iterator[P
             files["tex"] = formats.latex(exhibit.table, caption).encode()
         files["csv"] = formats.csv(exhibit.data).encode()
         for extension, content in files.items():
-            with replacing(path := folder / f"{name}.{extension}") as file:
-                file.write(content)
+            write_bytes(path := folder / f"{name}.{extension}", content)
             yield path

@@ -76,7 +76,7 @@ def styled() -> Iterator[None]:
 
 
 def looks(study: Study, axis: str) -> dict[Any, Look]:
-    """A look for each value of an axis. A solver's variants take looks that the study leaves free."""
+    """A look for each value of an axis. A solver's variants take looks that are still free."""
     planned = study.planned.sort_values(axis).drop_duplicates(axis)
     chosen: dict[Any, Look] = {}
     if axis == "solver":
@@ -157,7 +157,7 @@ def draw_marks(axes: Axes, marks: Iterable[Mark]) -> dict[str, Any]:
     return entries
 
 
-def log_scale(axes: Axes, which: str) -> None:
+def log_scale(axes: Axes, which: Iterable[str]) -> None:
     """With plain tick labels, since mathtext is off. Call it once the data are drawn."""
     for name in which:
         limits = getattr(axes.dataLim, f"interval{name}")

@@ -1,5 +1,6 @@
 """A metric, or a comparison of two solvers, as a table with intervals."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,7 +10,7 @@ from csbench.analysis.estimates import estimate, published_axes, with_published
 from csbench.analysis.study import Study, groups
 from csbench.analysis.wording import describe, interval_text, number
 from csbench.config.views import FITTED, Figure
-from csbench.figures.exhibit import Exhibit, quantity
+from csbench.figures.exhibit import Exhibit, fixed_axes, quantity
 
 
 def tables(study: Study, spec: Figure) -> Iterator[Exhibit]:
@@ -29,13 +30,14 @@ def tables(study: Study, spec: Figure) -> Iterator[Exhibit]:
             same = 1 if view.over else 0
             table["significant"] = (table["low"] > same) | (table["high"] < same)
         data.append(table)
-        keys = ["metric"] * bool(spec.beside) + [key for key in found.keys if key not in across]
+        keys = [key for key in found.keys if key not in across]
+        keys = ["metric", *keys] if spec.beside else keys
         for at, line in groups(table, keys):
             rows += _rows(view, {axis: number(value) for axis, value in at.items()}, line, across)
     if rows:
         whole = pd.concat(data)
         columns = [_heading(at, spec) for at, _ in groups(whole, across)]
-        labels = [name for name in rows[0] if name not in columns]
+        labels = list(dict.fromkeys(name for row in rows for name in row if name not in columns))
         text = pd.DataFrame(rows, columns=labels + columns).fillna("-")
         yield Exhibit(_caption(spec, whole), whole, table=text)
 
@@ -47,30 +49,36 @@ def _heading(at: dict[str, Any], view: Figure) -> str:
 def _rows(
     view: Figure, labels: dict[str, str], line: pd.DataFrame, across: list[str]
 ) -> list[dict[str, str]]:
-    ours, theirs = {}, {}
-    for at, cells in groups(line, across):
-        cell, heading = cells.iloc[0], _heading(at, view)
-        ours[heading] = (
-            "never" if view.payback and cell["estimate"] == float("inf") else interval_text(cell)
-        )
-        ours[heading] += " *" * bool(cell.get("significant")) + " (!)" * bool(cell["failed"])
-        if pd.notna(cell["published"]):
-            error = cell["published_error"]
-            theirs[heading] = number(cell["published"]) + f" ± {number(error)}" * pd.notna(error)
+    cells = {_heading(at, view): rows.iloc[0] for at, rows in groups(line, across)}
+    ours = {heading: _measured(view, cell) for heading, cell in cells.items()}
     if not view.published:
         return [labels | ours]
-    return [labels | {"source": "measured"} | ours] + [
-        labels | {"source": "published"} | theirs
-    ] * bool(theirs)
+    rows = [labels | {"source": "measured"} | ours]
+    if line["published"].notna().any():
+        theirs = {heading: _published(cell) for heading, cell in cells.items()}
+        rows.append(labels | {"source": "published"} | theirs)
+    return rows
+
+
+def _measured(view: Figure, cell: pd.Series) -> str:
+    words = ["never" if view.payback and cell["estimate"] == math.inf else interval_text(cell)]
+    words += [sign for name, sign in (("significant", "*"), ("failed", "(!)")) if cell.get(name)]
+    return " ".join(words)
+
+
+def _published(cell: pd.Series) -> str:
+    value, error = number(cell["published"]), cell["published_error"]
+    return value if pd.isna(error) else f"{value} ± {number(error)}"
 
 
 def _caption(spec: Figure, data: pd.DataFrame) -> str:
-    name = quantity(
-        spec.model_copy(update={"metric": "each metric"}) if spec.beside else spec, plain=True
-    )
-    fixed = {axis: values[0] for axis, values in spec.where.items() if len(values) == 1}
-    fixed = {axis: value for axis, value in fixed.items() if axis not in data}
-    caption = f"{name}{f' at {describe(fixed)}' * bool(fixed)}, with 95% intervals."
+    shown = spec.model_copy(update={"metric": "each metric"}) if spec.beside else spec
+    caption = quantity(shown, plain=True)
+    if fixed := fixed_axes(spec, data):
+        caption += f" at {describe(fixed)}"
+    caption += ", with 95% intervals."
     if "significant" in data:
         caption += f" * marks an interval that excludes {1 if spec.over else 0}."
-    return caption + " (!) marks a cell that leaves out failed trials." * bool(data["failed"].any())
+    if data["failed"].any():
+        caption += " (!) marks a cell that leaves out failed trials."
+    return caption

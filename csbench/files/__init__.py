@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from csbench.files.atomic import replacing, write_bytes
 from csbench.files.encoding import decode_text
 from csbench.files.faults import SizeError
 from csbench.files.variables import split_variable
@@ -17,13 +18,14 @@ __all__ = [
     "read_vectors",
     "replacing",
     "split_variable",
+    "write_bytes",
     "write_vectors",
 ]
 
 if TYPE_CHECKING:
     from csbench.files.images import CAMERA_CREDIT, read_image
     from csbench.files.read import read_matrix, read_vectors
-    from csbench.files.write import check_output, replacing, write_vectors
+    from csbench.files.write import check_output, write_vectors
 
 # Imported on first use, so that reading a config does not wait for SciPy, Arrow and Pillow.
 _HOMES = {
@@ -32,7 +34,6 @@ _HOMES = {
     "read_image": "images",
     "read_matrix": "read",
     "read_vectors": "read",
-    "replacing": "write",
     "write_vectors": "write",
 }
 

@@ -1,6 +1,7 @@
 """Files that appear whole or not at all."""
 
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -8,27 +9,30 @@ from typing import BinaryIO
 
 from csbench.errors import RunError
 
-TEMPORARY = ".*.partial"
+DRAFTS = ".csbench-*.tmp"
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file to write, which takes the place of `path` once it is safely on disk."""
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    """A file that takes the place of `path` once it is safely on disk, or else leaves no trace."""
+    target = Path(os.path.realpath(path))  # so that a symbolic link survives
+    draft = target.with_name(DRAFTS.replace("*", os.urandom(6).hex()))
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with temporary.open("wb") as file:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        temporary.replace(path)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
     except OSError as error:
         raise RunError(f"cannot write {path}: {error.strerror or error}") from None
     finally:
         with suppress(OSError):
-            temporary.unlink()
+            draft.unlink()
 
 
-def write_text(path: Path, text: str) -> None:
+def write_bytes(path: Path, content: bytes) -> None:
     with replacing(path) as file:
-        file.write(text.encode())
+        file.write(content)

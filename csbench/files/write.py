@@ -1,10 +1,7 @@
-"""Writing results: never over an input, and never half a file."""
+"""Writing recovered signals, and never over an input."""
 
 import os
-import secrets
-import shutil
-from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -51,39 +48,10 @@ def check_output(path: Path, inputs: Iterable[Path], suffixes: Collection[str] =
             raise InputError(f"{path}: end the name with one of {', '.join(suffixes)}")
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is a folder or a device; name a file")
-        if not _target(path).parent.is_dir():
+        folder = path.resolve().parent
+        if not folder.is_dir():
             raise InputError(f"{path}: its folder does not exist; create it first")
-        if path.exists() and not os.access(path, os.W_OK):
+        if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
             raise InputError(f"{path} is read-only; choose another name")
     except OSError as error:
-        raise _unwritable(path, error) from None
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once it is complete, or else leaves no trace."""
-    target = _target(path)
-    draft = target.with_name(f".csbench-{secrets.token_hex(6)}.tmp")
-    try:
-        file = draft.open("xb")
-        try:
-            with file:
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise _unwritable(path, error) from None
-
-
-def _target(path: Path) -> Path:
-    """Where a symbolic link leads, so that the link survives."""
-    return Path(os.path.realpath(path))
-
-
-def _unwritable(path: Path, error: OSError) -> InputError:
-    return InputError(f"{path} cannot be written: {error.strerror or error}; choose another place")
+        raise InputError(f"{path} cannot be written: {error.strerror or error}") from None

@@ -72,7 +72,10 @@ def logistic_posterior(
     span, gap = np.ptp(x), np.diff(np.unique(x)).min()
     box = np.array([[x.min() - span / 2, x.max() + span / 2], np.log([gap / 20, span])])
     for _ in range(ZOOMS):
-        edges = [np.linspace(*box[0], CROSSINGS + 1), np.linspace(*box[1], WIDTHS + 1)]
+        edges = [
+            np.linspace(a, b, size + 1)
+            for (a, b), size in zip(box, (CROSSINGS, WIDTHS), strict=True)
+        ]
         crossings, log_widths = ((e[1:] + e[:-1]) / 2 for e in edges)
         odds = logit(level) + (crossings[:, None, None] - x) * np.exp(-log_widths)[:, None]
         softplus = np.maximum(odds, 0) + np.log1p(np.exp(-np.minimum(np.abs(odds), 40)))

@@ -14,7 +14,7 @@ from click.testing import CliRunner
 from PIL import Image
 
 from csbench.cli import main
-from csbench.errors import InputError
+from csbench.errors import RunError
 from csbench.files import replacing
 from csbench.linalg.dense import Dense
 
@@ -173,7 +173,7 @@ def test_bad_input_changes_nothing(folder, arguments, message):
 
 def test_a_write_that_fails_leaves_the_earlier_file(folder):
     before = contents(folder)
-    with pytest.raises(InputError, match="No space"), replacing(Path("x.npy")) as file:
+    with pytest.raises(RunError, match="No space"), replacing(Path("x.npy")) as file:
         file.write(b"half")
         raise OSError(28, "No space left on device")
     assert contents(folder) == before

@@ -1,0 +1,46 @@
+# Every target makes the virtual environment that it needs. `make PYTHON=python3.13 VENV=.v313 test`
+# tries another Python.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+REFERENCE := results/reference
+
+.PHONY: demo test lint smoke bench paper
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-core: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable .
+	touch $@
+
+$(VENV)/has-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable '.[$*]'
+	touch $@
+
+demo: $(VENV)/has-core
+	$(BIN)/csbench run configs/phase.yaml --trials 10
+	$(BIN)/csbench plot results/phase
+	@echo "The figure is results/phase/figures/phase.png"
+
+test: $(VENV)/has-dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: $(VENV)/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+smoke: $(VENV)/has-dev
+	$(BIN)/python scripts/smoke.py
+
+bench: $(VENV)/has-bench
+	$(BIN)/python scripts/bench.py
+
+# Runs only what results/reference lacks. Delete that folder to start afresh.
+paper: $(VENV)/has-all
+	$(BIN)/csbench run configs/*.yaml --out $(REFERENCE)
+	$(BIN)/csbench plot $(REFERENCE)
+	$(BIN)/csbench check $(REFERENCE) > $(REFERENCE)/verdicts.txt
+	$(BIN)/csbench report $(REFERENCE) --output $(REFERENCE)/report.html

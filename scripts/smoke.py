@@ -1,0 +1,57 @@
+"""Run, plot, check and report every bundled config at a small size, in a temporary folder."""
+
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import csbench
+from csbench.analysis.claims import check
+from csbench.analysis.study import Study
+from csbench.config.bundled import bundled_configs
+from csbench.config.document import open_document
+from csbench.experiments.results import Results
+from csbench.figures.render import save_figures
+from csbench.figures.report import report
+
+# What to replace, besides the number of trials, in the configs that are large for other reasons.
+# Values are replaced wherever they stand, so that figures and claims keep naming the grid's.
+SMALLER: dict[str, dict[Any, Any]] = {
+    "lsh": {500_000: 5000, 900_000: 9000, 100_000: 1000, 0.001: 0.1, 20: 12},
+    "lsh-recovery": {10_000: 1000, 30_000: 1500, 100_000: 2000, 500_000: 3000, 1_000_000: 4000},
+    "scaling": {1048576: 16384, 65536: 8192, 9: 3, 5: 2},
+    "democracy": {300: 3},
+    "image": {256: 64},
+    "boundary": {400: 60},
+    "rip": {2048: 40, 1024: 48},
+    "compressible": {2048: 600},
+}
+TRIALS = {"boundary": 20, "lsh": 1, "ensembles": 1, "phase": 1, "solvers": 1}
+
+
+def replaced(value: Any, table: dict[Any, Any]) -> Any:
+    if isinstance(value, dict):
+        return {key: replaced(item, table) for key, item in value.items()}
+    if isinstance(value, list):
+        return [replaced(item, table) for item in value]
+    return table.get(value, value)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as out:
+        for name, path in bundled_configs().items():
+            config = replaced(open_document(path).data, SMALLER.get(name, {})) | {"name": name}
+            frame = csbench.run(config, out, trials=TRIALS.get(name, 2), progress=False)
+            if not (frame["status"] == "ok").all():
+                sys.exit(f"{name}: {frame.loc[frame['status'] != 'ok', 'message'].iloc[0]}")
+            results = Results.open(Path(out) / name)
+            study = Study.of(results)
+            files = list(save_figures(study, results.folder / "figures", ["png"]))
+            if not any(file.suffix == ".png" for file in files):
+                sys.exit(f"{name}: no figure was drawn")
+            print(f"{name}: {len(frame)} trials, {len(files)} files, {len(check(study))} claims")
+        print(f"report of {name}: {len(report([results])):,} characters")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,52 @@
+import os
+import subprocess
+import sys
+import textwrap
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from csbench.cli import main
+
+
+class Project:
+    """An empty working folder, and the command line."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def write(self, name, text):
+        path = self.folder / name
+        path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+        return path
+
+    def cli(self, *arguments, status=0):
+        """In this process, which saves the imports. Workers are real processes all the same."""
+        result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    def start(self, *arguments, **options):
+        command = [sys.executable, "-m", "csbench", *map(str, arguments)]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        return subprocess.Popen(command, cwd=self.folder, **pipes, **options)
+
+    def process(self, *arguments, status=0, **options):
+        """As a process of its own. Returns its output and its error stream."""
+        process = self.start(*arguments, **options)
+        out, err = process.communicate(timeout=240)
+        assert process.returncode == status, err
+        return out, err
+
+    def rows(self, name, out="results", timings=False):
+        frame = pd.read_parquet(self.folder / out / name / "trials.parquet")
+        return frame if timings else frame.drop(columns=frame.filter(like="seconds").columns)
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setitem(os.environ, "COLUMNS", "200")
+    return Project(tmp_path)
