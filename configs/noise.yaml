@@ -29,11 +29,11 @@ figures:
     x: k
     where: {noise: 0.1}
     published: &figure2a
-      - {where: {solver: OMPR}, x: *ks, y: [1.440, 1.368, 1.358, 2.030, 1.937, 1.750]}
-      - {where: {solver: OMPR(k/2)}, x: *ks, y: [1.440, 1.368, 1.358, 2.162, 2.275, 1.948]}
-      - {where: {solver: IHT-Newton}, x: *ks, y: [1.440, 1.368, 1.358, 2.307, 2.709, 2.384]}
-      - {where: {solver: two-stage CoSaMP}, x: *ks, y: [1.440, 1.368, 1.391, 2.243, 2.220, 2.056]}
-      - {where: {solver: SP}, x: *ks, y: [1.440, 1.368, 1.365, 2.075, 2.149, 2.008]}
+      - &ompr_k {where: {solver: OMPR}, x: *ks, y: [1.440, 1.368, 1.358, 2.030, 1.937, 1.750]}
+      - &half_k {where: {solver: OMPR(k/2)}, x: *ks, y: [1.440, 1.368, 1.358, 2.162, 2.275, 1.948]}
+      - &newton_k {where: {solver: IHT-Newton}, x: *ks, y: [1.440, 1.368, 1.358, 2.307, 2.709, 2.384]}
+      - &cosamp_k {where: {solver: two-stage CoSaMP}, x: *ks, y: [1.440, 1.368, 1.391, 2.243, 2.220, 2.056]}
+      - &sp_k {where: {solver: SP}, x: *ks, y: [1.440, 1.368, 1.365, 2.075, 2.149, 2.008]}
   - name: figure2b
     title: Figure 2 (b), k = 50
     metric: residual
@@ -92,13 +92,17 @@ figures:
     published: []
 
 claims:
-  - claim: The residuals against k are those of Figure 2 (a)
+  - &against_k
+    claim: OMPR, SP and two-stage CoSaMP leave the residuals of Figure 2 (a)
     metric: residual
     x: k
     where: {noise: 0.1}
-    published: *figure2a
+    published: [*ompr_k, *sp_k, *cosamp_k]
     within: 10%
     relative: true
+  - <<: *against_k
+    claim: OMPR(k/2) and IHT-Newton leave the residuals of Figure 2 (a)
+    published: [*half_k, *newton_k]
   - &matches
     claim: OMPR and SP leave the residuals of Figure 2 (b)
     metric: residual

@@ -14,12 +14,13 @@ grid:
 
 figures:
   - name: rip
+    title: Constants of order k, and what the guarantees for s nonzeros ask
     metric: rip
     x: m
     log: xy
     marks:
-      - {y: 0.499, label: "OMPR: 0.499 at order 2k"}
-      - {y: 0.3333, label: "HTP: 1/3 at order 2k"}
-      - {y: 0.1768, label: "IHT: 0.177 at order 3k"}
-      - {y: 0.1, label: "CoSaMP: 0.1 at order 4k"}
+      - {y: 0.499, label: "OMPR: 0.499 at order 2s"}
+      - {y: 0.3333, label: "HTP: 1/3 at order 2s"}
+      - {y: 0.1768, label: "IHT: 0.177 at order 3s"}
+      - {y: 0.1, label: "CoSaMP: 0.1 at order 4s"}
   - {name: coherence, metric: coherence, x: m, log: xy, where: {k: 2}}

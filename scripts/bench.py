@@ -17,6 +17,8 @@ import bench_solvers
 from bench_tables import Table
 from threadpoolctl import threadpool_info, threadpool_limits
 
+from csbench.experiments.provenance import processor
+
 SECTIONS = {
     "omp": bench_solvers.omp,
     "thresholding": bench_solvers.thresholding,
@@ -67,13 +69,6 @@ def machine() -> Table:
         "packages": ", ".join(f"{name} {version(name)}" for name in PACKAGES),
     }
     return Table("machine", "Machine", [{"item": k, "value": v} for k, v in facts.items()])
-
-
-def processor() -> str:
-    listing = Path("/proc/cpuinfo")
-    lines = listing.read_text().splitlines() if listing.exists() else []
-    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    return next(names, platform.processor() or platform.machine())
 
 
 if __name__ == "__main__":

@@ -19,8 +19,8 @@ import csbench
 M = 400
 TENTHS = [tenth / 10 for tenth in range(1, 10)]
 SOLVERS = ["omp", "ompr", "htp"]
-ROUNDS = 2
-TRIALS = 24  # of each cell in a round of csbench; the plain loop does one
+ROUNDS = 3
+TRIALS = 14  # of each cell in a round of csbench; the plain loop does one
 SUCCESS = 0.01
 
 
@@ -32,21 +32,27 @@ def grid() -> list[Table]:
         "plain loop": plain_loop,
         "csbench, 1 core": partial(run, 1, peaks),
         "csbench, 2 cores": partial(run, 2, peaks),
+        "start-up": partial(run, 1, [], ratios=[0.1], trials=1),
     }
     result = race(contenders, range(ROUNDS))
+    once = result.milliseconds("start-up")
+    minutes = {"plain loop": 100 * result.milliseconds("plain loop") / 60_000} | {
+        name: (once + 100 * (result.milliseconds(name) - once) / TRIALS) / 60_000
+        for name in ("csbench, 1 core", "csbench, 2 cores")
+    }
     rows = []
-    for name, trials in zip(contenders, (1, TRIALS, TRIALS), strict=True):
+    for name in minutes:
         rates = np.mean(result.answers[name], axis=0)
         rows.append(
-            {"run": name, "minutes for 100 trials": result.milliseconds(name) / trials / 600}
-            | {"ratio": Ratio(trials * result.ratio("plain loop", name))}
+            {"run": name, "minutes for 100 trials": minutes[name]}
+            | {"ratio": Ratio(minutes["plain loop"] / minutes[name])}
             | {f"{solver} recovers": rate for solver, rate in zip(SOLVERS, rates, strict=True)}
         )
     note = (
         f"Scaled from {ROUNDS} rounds of 1 trial a cell for the plain loop and {TRIALS} for "
-        "csbench, whose times include starting workers and storing rows. The two draw their own "
-        "instances. The second core gains "
-        f"{result.ratio('csbench, 1 core', 'csbench, 2 cores'):.2f}x. "
+        f"csbench, whose times include storing rows and, once, {once / 1000:.1f} s of start-up. "
+        "The two draw their own instances. The second core gains "
+        f"{minutes['csbench, 1 core'] / minutes['csbench, 2 cores']:.2f}x. "
         f"The largest worker peaked at {max(peaks):.0f} MB."
     )
     return [Table("grid", "The 9 x 9 phase grid at m = 400", rows, note)]
@@ -69,7 +75,9 @@ def plain_loop(seed: int) -> list[float]:
     return list(np.mean(successes, axis=0))
 
 
-def run(jobs: int, peaks: list[float], seed: int, trials: int = TRIALS) -> list[float]:
+def run(
+    jobs: int, peaks: list[float], seed: int, trials: int = TRIALS, ratios: list[float] = TENTHS
+) -> list[float]:
     """The same through csbench. Adds to `peaks` the workers' memory."""
     config = {
         "name": "grid",
@@ -77,11 +85,11 @@ def run(jobs: int, peaks: list[float], seed: int, trials: int = TRIALS) -> list[
         "trials": trials,
         "matrix": "gaussian",
         "signal": "sign",
-        "grid": {"m": M, "delta": TENTHS, "rho": TENTHS},
+        "grid": {"m": M, "delta": ratios, "rho": ratios},
         "solvers": SOLVERS,
     }
     with tempfile.TemporaryDirectory() as out, ThreadPoolExecutor(1) as thread:
-        running = thread.submit(csbench.run, config, out=out, jobs=jobs)
+        running = thread.submit(csbench.run, config, out=out, jobs=jobs, progress=False)
         while wait([running], timeout=0.5).not_done:
             for worker in psutil.Process().children(recursive=True):
                 with contextlib.suppress(psutil.Error, OSError):  # it has just ended

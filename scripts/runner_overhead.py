@@ -51,9 +51,8 @@ def main(sizes: list[int]) -> None:
             )
             files = sum(path.is_file() for path in (folder / "results").rglob("*"))
         each = 1e6 * seconds / trials
-        print(
-            f"{trials:,} | {seconds:.1f} | {each:.0f} | {max(peak, peak_again):.0f} | {files} | {again:.1f}"
-        )
+        peak = max(peak, peak_again)
+        print(f"{trials:,} | {seconds:.1f} | {each:.0f} | {peak:.0f} | {files} | {again:.1f}")
 
 
 if __name__ == "__main__":

@@ -66,7 +66,7 @@ def clean_run(folder: Path) -> float:
 def interrupt(
     folder: Path, out: str, delay: float, number: int = signal.SIGKILL
 ) -> tuple[int, float]:
-    """Signal a run after `delay` and resume it. Returns its status, and its oldest lost work's age."""
+    """Signal a run and resume it. Returns its status, and the age of the oldest work it lost."""
     process = start(folder, out)
     time.sleep(delay)
     workers = psutil.Process(process.pid).children(recursive=True)

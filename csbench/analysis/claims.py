@@ -111,13 +111,12 @@ def _asked(claim: Claim, cell: Any) -> str:
         quantity = (
             f"solves to pay back against {rival}"
             if claim.payback
-            else f"{quantity} {rival.how} that of {rival},"
+            else f"{quantity} {rival.how} that of {rival}:"
         )
     if claim.within is not None:
         value = "the published values" if cell is None else number(cell["published"], 4)
-        return (
-            f"{quantity} {value} ± {f'{100 * claim.within:g}%' if claim.relative else claim.within}"
-        )
+        room = f"{100 * claim.within:g}%" if claim.relative else number(claim.within)
+        return f"{quantity} {value} ± {room}"
     limits = (("at least", claim.at_least), ("at most", claim.at_most))
     return f"{quantity} {' and '.join(f'{w} {v:g}' for w, v in limits if v is not None)}"
 

@@ -36,6 +36,8 @@ def list_all() -> None:
             click.echo(f"  every {registry.what}:")
             _options(registry.common)
         click.echo()
+    click.secho("Bases", bold=True)
+    click.echo("  dct, or an orthogonal wavelet of PyWavelets such as haar or db4\n")
     click.secho("Configs, for `csbench init NAME`", bold=True)
     for name, path in bundled_configs().items():
         click.echo(f"  {name:13} {headline(path)}")

@@ -117,11 +117,16 @@ class Supervisor:
         return failure("error", f"the worker process died with {cause}")
 
     def _watch(self) -> None:
+        """Kills on the second look past a deadline: after a pause here, the row may be waiting."""
+        overdue = None
         while not self._closed.wait(TICK):
             deadline = self._deadline
-            if deadline is not None and time.monotonic() > deadline:
+            if deadline is None or time.monotonic() < deadline:
+                continue
+            if deadline == overdue:
                 self._deadline, self._timed_out = None, True
                 self._kill()
+            overdue = deadline
 
     def _kill(self) -> None:
         """End the worker, and any processes that its solver started."""

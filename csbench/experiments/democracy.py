@@ -20,20 +20,22 @@ import numpy as np
 
 from csbench.engine.tasks import Context, Row, failure
 from csbench.errors import NotApplicableError
-from csbench.experiments.plan import Plan
-from csbench.experiments.plugins import is_plugin
+from csbench.experiments.plan import Plan, grid_plan
 from csbench.experiments.series import SOLVER_COLUMNS, Series
 from csbench.experiments.workbench import Workbench
 from csbench.linalg.dense import Dense
 from csbench.linalg.kernels import Array, norm
+from csbench.linalg.row_view import RowView
 from csbench.problems.cell import Part
 from csbench.problems.instances import Instance
-from csbench.problems.seeds import stream, to_json
+from csbench.problems.seeds import stream
 from csbench.solvers.certificate import certifies
 from csbench.solvers.l1 import is_exact
 
 if TYPE_CHECKING:
     from csbench.experiments.experiment import Experiment
+
+Test = Callable[[int], bool]  # of a number of rows dropped
 
 COLUMNS = SOLVER_COLUMNS | {
     "max_drop_random": "int64",
@@ -45,39 +47,26 @@ COLUMNS = SOLVER_COLUMNS | {
 
 def plan(experiment: "Experiment") -> Plan:
     config = experiment.config
-    protocol = {"subsets": config.subsets, "success": config.success}
-    series = (
-        Series(measure, point.cell, solver, protocol, config.timeout, point.asked)
-        for point in experiment.points
-        for solver in point.solvers
-    )
-    return Plan(series, config.trials)
+    return grid_plan(experiment, measure, {"subsets": config.subsets, "success": config.success})
 
 
-def largest_drop(recovers: Callable[[int], bool], highest: int, monotone: bool) -> int:
-    """The largest D up to `highest` that `recovers`, or -1."""
-    if not monotone:
+def largest_drop(recovers: Test, highest: int, certified: Test | None) -> int:
+    """The largest D up to `highest` that `recovers`, or -1.
+
+    For a monotone solver, `certified` is a cheaper test that can only understate recovery. It
+    finds a D by galloping and bisection, and solves then show how much further D goes.
+    """
+    if certified is None:
         return next((drop for drop in range(highest, -1, -1) if recovers(drop)), -1)
-    failing, step = highest + 1, 1
-    while (working := max(-1, failing - step)) >= 0 and not recovers(working):
-        failing, step = working, 2 * step
-    while failing - working > 1:
-        middle = (working + failing) // 2
-        working, failing = (middle, failing) if recovers(middle) else (working, middle)
-    return working
-
-
-def running_minimum(
-    recovers: Callable[[Array, int], bool], orders: Iterable[Array], highest: int, monotone: bool
-) -> tuple[int, int]:
-    """D after the first order, and after them all."""
-    drops = []
-    for order in orders:
-        highest = largest_drop(partial(recovers, order), highest, monotone)
-        drops.append(highest)
-        if highest < 0:
-            break
-    return drops[0], highest
+    doubtful, step = highest + 1, 1
+    while (sure := max(-1, doubtful - step)) >= 0 and not certified(sure):
+        doubtful, step = sure, 2 * step
+    while doubtful - sure > 1:
+        middle = (sure + doubtful) // 2
+        sure, doubtful = (middle, doubtful) if certified(middle) else (sure, middle)
+    while sure < highest and recovers(sure + 1):
+        sure += 1
+    return sure
 
 
 def deletion_orders(series: Series, trial: int) -> Iterable[Array]:
@@ -88,33 +77,37 @@ def deletion_orders(series: Series, trial: int) -> Iterable[Array]:
 def measure(series: Series, trial: int, context: Context) -> Row:
     bench, cell, solver = context.kept(Workbench), series.cell, series.solver
     whole = bench.instances.instance(cell, trial)
-    if isinstance(whole.A, Dense):  # rows are copied fastest from C order
-        whole = replace(whole, A=Dense(np.ascontiguousarray(whole.A.to_array())))
+    A = whole.A
+    some_rows = partial(RowView, A) if isinstance(A, Dense) else A.take_rows
     monotone = _is_basis_pursuit(solver, whole)
-    if not is_plugin(solver):  # each subset is solved once, which does not pay for a screen
-        solver = replace(solver, options_json=to_json({"screen": False} | solver.options))
     tests = 0
 
-    def recovers(order: Array, drop: int) -> bool:
+    def without(order: Array, drop: int) -> Instance:
         nonlocal tests
         tests += 1
-        rows = order[drop:]
-        problem = replace(whole, A=whole.A.take_rows(rows), b=whole.b[rows])
-        if monotone and certifies(problem.A, whole.x):
-            return True
+        rows = np.sort(order[drop:])
+        return replace(whole, A=some_rows(rows), b=whole.b[rows])
+
+    def certified(order: Array, drop: int) -> bool:
+        return certifies(without(order, drop).A, whole.x)
+
+    def recovers(order: Array, drop: int) -> bool:
+        problem = without(order, drop)
         solve = bench.call(solver, problem, cell.solver_k or cell.k)
         x_hat = bench.estimate(solver, bench.stopwatch.time(solve, series.timeout)[0], problem.A)
         return norm(x_hat - whole.x) <= series.protocol["success"] * norm(whole.x)
 
-    start, highest = time.perf_counter(), max(-1, cell.m - cell.k)
+    start, drops = time.perf_counter(), [max(-1, cell.m - cell.k)]
     try:
-        first, least = running_minimum(recovers, deletion_orders(series, trial), highest, monotone)
+        for order in deletion_orders(series, trial):
+            proof = partial(certified, order) if monotone else None
+            drops.append(largest_drop(partial(recovers, order), drops[-1], proof))
     except NotApplicableError as reason:
         return failure("skipped", str(reason))
     return {
         "status": "ok",
-        "max_drop_random": first,
-        "max_drop_all": least,
+        "max_drop_random": drops[1],
+        "max_drop_all": drops[-1],
         "subsets": series.protocol["subsets"],
         "tests": tests,
         "seconds": time.perf_counter() - start,

@@ -5,18 +5,17 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from csbench.engine.tasks import Context, Row
 from csbench.experiments import boundary, democracy, recovery, rip
 from csbench.experiments.experiment import Experiment
 from csbench.experiments.plan import Plan
-from csbench.experiments.series import BOOKKEEPING_COLUMNS, CELL_COLUMNS, STATUS_COLUMNS, Series
+from csbench.experiments.series import BOOKKEEPING_COLUMNS, CELL_COLUMNS, STATUS_COLUMNS, Measure
 
 LEADING = ("id", "solver", "variant", "method", "options", "matrix", "signal")
 
 
 class Kind(NamedTuple):
     plan: Callable[[Experiment], Plan]
-    measure: Callable[[Series, int, Context], Row]
+    measure: Measure
     columns: dict[str, str]
 
     @property

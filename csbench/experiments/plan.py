@@ -2,8 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
-from csbench.experiments.series import Series, Trial
+from csbench.experiments.series import Measure, Series, Trial
+
+if TYPE_CHECKING:
+    from csbench.experiments.experiment import Experiment
 
 # What is stored of each trial, by id: its relative error; infinity if it failed; NaN if skipped.
 Known = Mapping[str, float]
@@ -39,3 +43,14 @@ class Plan:
     def missing(self, known: Known) -> Iterator[list[Trial]]:
         jobs = ([trial for trial in job if trial.id not in known] for job in self.wanted(known))
         return (job for job in jobs if job)
+
+
+def grid_plan(experiment: "Experiment", measure: Measure, protocol: dict[str, Any]) -> Plan:
+    """Every solver in every cell."""
+    config = experiment.config
+    series = (
+        Series(measure, point.cell, solver, protocol, config.timeout, point.asked)
+        for point in experiment.points
+        for solver in point.solvers
+    )
+    return Plan(series, config.trials)

@@ -31,7 +31,7 @@ def describe_run(config_folder: Path) -> dict[str, Any]:
             if library["user_api"] == "blas"
         ],
         "system": f"{platform.system()} {platform.machine()}",
-        "cpu": _processor(),
+        "cpu": processor(),
         "cores": usable_cores(),
     }
 
@@ -45,7 +45,7 @@ def _revision(folder: Path) -> str | None:
     return done.stdout.strip() or None
 
 
-def _processor() -> str:
+def processor() -> str:
     try:
         lines = Path("/proc/cpuinfo").read_text().splitlines()
     except OSError:

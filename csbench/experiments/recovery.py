@@ -8,7 +8,7 @@ import numpy as np
 
 from csbench.engine.tasks import Context, Row, failure
 from csbench.errors import NotApplicableError
-from csbench.experiments.plan import Plan
+from csbench.experiments.plan import Plan, grid_plan
 from csbench.experiments.plugins import is_plugin
 from csbench.experiments.series import SOLVER_COLUMNS, Series
 from csbench.experiments.workbench import Answer, Workbench
@@ -47,14 +47,7 @@ COLUMNS = SOLVER_COLUMNS | {
 
 
 def plan(experiment: "Experiment") -> Plan:
-    config = experiment.config
-    protocol = {"trace": True} if config.trace else {}
-    series = (
-        Series(measure, point.cell, solver, protocol, config.timeout, point.asked)
-        for point in experiment.points
-        for solver in point.solvers
-    )
-    return Plan(series, config.trials)
+    return grid_plan(experiment, measure, {"trace": True} if experiment.config.trace else {})
 
 
 def attempt(series: Series, trial: int, bench: Workbench) -> tuple[Instance, Answer]:

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from csbench.engine.tasks import Context, Row, failure
 from csbench.engine.worker import describe
 from csbench.errors import InputError, NotApplicableError
-from csbench.experiments import plugins, recovery
+from csbench.experiments import plugins, recovery, rip
 from csbench.experiments.kinds import KINDS
 from csbench.experiments.results import Results, read_provenance
 from csbench.experiments.series import Series, from_row
@@ -59,7 +59,8 @@ def replay(results: Results, prefix: str) -> Replay:
     series = Series(measure, replace(cell, matrix=matrix, signal=signal), solver, protocol)
     bench, trial = context.kept(Workbench), stored["trial"]
     with threadpool_limits(1):  # as in a worker: threads would sum in another order
-        problem = bench.instances.instance(series.cell, trial)
+        whole = replace(series.cell, drop=None) if measure is rip.measure else series.cell
+        problem = bench.instances.instance(whole, trial)
         try:
             if measure is not recovery.measure:
                 return Replay(stored, measure(series, trial, context), problem)

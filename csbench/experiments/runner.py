@@ -135,7 +135,8 @@ class Run:
             raise InputError(f"the results would overwrite {source}; choose another --out")
         with contextlib.suppress(DamagedError):
             stored = read_provenance(folder)["kind"]
-            if KINDS[stored].columns != KINDS[kind].columns and not self.options.force:
+            alike = stored in KINDS and KINDS[stored].columns == KINDS[kind].columns
+            if not alike and not self.options.force:
                 raise InputError(
                     f"{folder} holds a {stored} experiment, not a {kind} one; "
                     "choose another name, or drop its rows with --force"

@@ -11,6 +11,8 @@ from csbench.engine.tasks import Context, Row
 from csbench.problems.cell import Cell, Part
 from csbench.problems.seeds import digest, to_json
 
+Measure = Callable[["Series", int, Context], Row]  # runs one trial, in a worker
+
 # Columns are declared by the names of their Arrow types. Workers never import Arrow.
 CELL_COLUMNS = {
     "matrix": "string",
@@ -34,7 +36,7 @@ OWN_COLUMNS = ("seed", "m", "n", "k")
 class Series:
     """All the trials of one solver in one cell."""
 
-    measure: Callable[["Series", int, Context], Row]
+    measure: Measure
     cell: Cell
     solver: Part
     protocol: dict[str, Any] = field(default_factory=dict)  # what else changes a row

@@ -8,7 +8,7 @@ from csbench.analysis.estimates import estimate, with_published
 from csbench.analysis.study import Study
 from csbench.analysis.summary import search_summary
 from csbench.config.views import Figure
-from csbench.figures import phase, style
+from csbench.figures import plane, style
 from csbench.figures.curves import curves
 from csbench.figures.exhibit import Exhibit
 
@@ -31,12 +31,12 @@ def boundary(study: Study, spec: Figure) -> Iterator[Exhibit]:
 
 def _over_k(study: Study, spec: Figure, searches: pd.DataFrame) -> Iterator[Exhibit]:
     over_k = searches[searches["quantity"] == "rho"]
-    for _, title, view, rows in phase.pages(study, over_k, spec):
+    for _, title, view, rows in plane.pages(study, over_k, spec):
         fits = with_published(estimate(study, view, ["solver"]), view).dropna(subset="delta")
         figure, (axes,) = style.panel_grid(1, size=(4.6, 3.8))
-        entries = phase.compare(axes, study, fits, rows)
+        entries = plane.compare(axes, study, fits, rows)
         axes.set_ylim(0, 1.08 * max(axes.get_ylim()[1], fits["donoho_tanner"].max()))
-        phase.finish(figure, [axes], entries, title)
+        plane.finish(figure, [axes], entries, title)
         axes.set_ylabel(f"ρ = k/m at {100 * study.config.level:g}% success")
         yield Exhibit(f"Transitions with 95% bands. {title}".strip(), fits, figure)
 

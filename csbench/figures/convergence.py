@@ -11,6 +11,7 @@ from csbench.analysis.wording import describe, interval_text
 from csbench.config.views import Figure
 from csbench.figures import style
 from csbench.figures.exhibit import Exhibit
+from csbench.figures.looks import looks, sample
 from csbench.stats import intervals
 
 
@@ -19,7 +20,7 @@ def convergence(study: Study, spec: Figure) -> Iterator[Exhibit]:
     panels = list(groups(traced, study.free_axes(traced, ["solver"])))
     if not panels:
         return
-    looks, data = style.looks(study, "solver"), []
+    palette, data = looks(study, "solver"), []
     figure, grid = style.panel_grid(len(panels))
     for axes, (at, trials) in zip(grid, panels, strict=True):
         entries, lengths = (
@@ -28,14 +29,14 @@ def convergence(study: Study, spec: Figure) -> Iterator[Exhibit]:
         )
         t = np.arange(max(2, int(1.1 * lengths.median().max())) + 1)
         for solver, rows in groups(trials, ["solver"]):
-            look = looks[solver["solver"]]
+            look = palette[solver["solver"]]
             errors = np.array([_padded(trace, len(t)) for trace in rows["trace_error"]])
             low, middle, high = np.percentile(errors, [25, 50, 75], axis=0)
             axes.plot(t, middle, **look._asdict(), markevery=max(1, len(t) // 25))
             axes.fill_between(t, low, high, color=look.color, alpha=0.18, linewidth=0)
             factor = intervals.mean(rows["contraction"], rows["draw"])
             text = interval_text(factor._asdict() | {"note": ""})
-            entries[f"{solver['solver']}: factor {text}"] = style.key(look)
+            entries[f"{solver['solver']}: factor {text}"] = sample(look)
             curve = {
                 "iteration": t,
                 "median": middle,

@@ -15,11 +15,10 @@ from csbench.config.views import Figure
 from csbench.config.vocabulary import AXES, METRICS, TEXT_AXES
 from csbench.figures import style
 from csbench.figures.exhibit import Exhibit, quantity
-from csbench.figures.style import REFERENCE, Look
+from csbench.figures.looks import PUBLISHED, REFERENCE, Look, looks, sample
 
 MOST_PANELS = 12  # in one file
 OPEN: dict[str, Any] = {"markerfacecolor": "white"}
-PUBLISHED: dict[str, Any] = {"linestyle": ":", "linewidth": 1, "markersize": 6, "fillstyle": "none"}
 
 
 def curves(study: Study, spec: Figure) -> Iterator[Exhibit]:
@@ -76,9 +75,9 @@ def _page(
 
 
 def _lines(axes: Axes, study: Study, view: Figure, rows: pd.DataFrame) -> dict[str, Any]:
-    looks, entries = style.looks(study, view.by), {}
+    palette, entries = looks(study, view.by), {}
     for index, (at, line) in enumerate(lines := list(groups(rows, [view.by]))):
-        look, x = looks[at[view.by]], line[view.x]
+        look, x = palette[at[view.by]], line[view.x]
         if view.x in TEXT_AXES:  # side by side, since nothing lies between two names
             x = x.cat.codes + 0.5 * (index + 0.5) / len(lines) - 0.25
         draw_line(axes, x.to_numpy(float), line, look, joined=view.x not in TEXT_AXES)
@@ -88,7 +87,7 @@ def _lines(axes: Axes, study: Study, view: Figure, rows: pd.DataFrame) -> dict[s
         label = at[view.by] if view.by in TEXT_AXES else describe(at)
         if line["estimate"].isna().all():
             label += " (no results)"
-        entries[label] = style.key(look)
+        entries[label] = sample(look)
     if view.reference and view.x not in TEXT_AXES:
         of_problem = view.model_copy(update={"metric": view.reference, "published": []})
         level = estimate(study, of_problem).table.groupby(view.x)["estimate"].mean()
@@ -114,11 +113,11 @@ def draw_line(axes: Axes, x: Any, line: pd.DataFrame, look: Look, joined: bool =
 def _notes(rows: pd.DataFrame) -> dict[str, Any]:
     grey, notes = Look("0.3", "o"), {}
     if rows["published"].notna().any():
-        notes["published"] = style.key(grey, **PUBLISHED)
+        notes["published"] = sample(grey, **PUBLISHED)
     if (rows["note"] == "lower bound").any():
-        notes["open marker: only a lower bound"] = style.key(grey, linestyle="", **OPEN)
+        notes["open marker: only a lower bound"] = sample(grey, linestyle="", **OPEN)
     if rows["failed"].any():
-        notes["trials that failed are left out"] = style.key(Look("none", ""))
+        notes["trials that failed are left out"] = sample(Look("none", ""))
     return notes
 
 
@@ -138,7 +137,7 @@ def _with_fits(
     }
     theory = select(study.planned, view.where)["best_exponent"].dropna().unique()
     if len(theory) == 1 and (view.x, view.fit, view.metric) == ("k", "exponent", "rel_error"):
-        entries[f"theory: 1/2 − 1/p = {theory[0]:.3g}"] = style.key(Look("none", ""))
+        entries[f"theory: 1/2 − 1/p = {theory[0]:.3g}"] = sample(Look("none", ""))
     names = {"estimate": view.fit, "low": f"{view.fit}_low", "high": f"{view.fit}_high"}
     return rows.merge(fits[[view.by, *names]].rename(columns=names), "left", view.by), entries
 

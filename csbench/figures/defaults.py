@@ -3,6 +3,7 @@
 from csbench.analysis.study import Study
 from csbench.config.views import Figure
 from csbench.config.vocabulary import TEXT_AXES
+from csbench.figures.curves import MOST_PANELS
 
 PREFERRED = ("rho", "k", "delta", "m", "n", "solver_rho", "solver_k", "drop", "saturation", "noise")
 
@@ -40,7 +41,8 @@ def default_figures(study: Study) -> list[Figure]:
                 Figure(name="error", metric="rel_error", statistic="median", x=x, log="y")
             )
     if "noise" in varying:
-        figures.append(Figure(name="noise", metric="rel_error", x="noise"))
+        if len(planned[["matrix", "signal", "m", "n", "k"]].drop_duplicates()) <= 2 * MOST_PANELS:
+            figures.append(Figure(name="noise", metric="rel_error", x="noise"))
         figures.append(Figure(type="table", name="noise-table", metric="rel_error", x="noise"))
     log = "xy" if x == "n" else "y"
     return [

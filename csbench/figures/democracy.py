@@ -10,6 +10,7 @@ from csbench.analysis.wording import describe, interval_text
 from csbench.config.views import Figure
 from csbench.figures import style
 from csbench.figures.exhibit import Exhibit
+from csbench.figures.looks import Look, looks, sample
 from csbench.stats.intervals import fit_line
 
 
@@ -21,9 +22,9 @@ def democracy(study: Study, spec: Figure) -> Iterator[Exhibit]:
     if not panels:
         return
     figure, grid = style.panel_grid(len(panels), size=(4.8, 3.7), sharex=True, sharey=True)
-    looks, points, fits = style.looks(study, "solver"), [], []
+    palette, points, fits = looks(study, "solver"), [], []
     for axes, (at, rows) in zip(grid, panels, strict=True):
-        colour, entries = looks[at["solver"]].color, {}
+        colour, entries = palette[at["solver"]].color, {}
         drops = rows[["max_drop_random", "max_drop_all"]].fillna(
             -1
         )  # a failed trial recovers nothing
@@ -41,7 +42,7 @@ def democracy(study: Study, spec: Figure) -> Iterator[Exhibit]:
             slope, onset = (
                 interval_text(v._asdict() | {"note": ""}) for v in (line.slope, line.onset)
             )
-            key = style.key(style.Look(colour, "o"), markerfacecolor=face, linestyle=dashes, lw=1)
+            key = sample(Look(colour, "o"), markerfacecolor=face, linestyle=dashes, lw=1)
             entries[
                 f"{sets}: slope {line.slope.estimate:.3f}, starts at M = {line.onset.estimate:.0f}"
             ] = key

@@ -14,8 +14,9 @@ from csbench.figures.curves import curves
 from csbench.figures.defaults import default_figures
 from csbench.figures.democracy import democracy
 from csbench.figures.exhibit import Exhibit
+from csbench.figures.fastest import fastest
 from csbench.figures.images import images
-from csbench.figures.phase import fastest, phase
+from csbench.figures.phase import phase
 from csbench.figures.tables import tables
 from csbench.files import write_bytes
 

@@ -1,4 +1,4 @@
-"""One look for every figure, and one colour and marker for each solver."""
+"""The layout that figures share: panels, legends and scales."""
 
 import itertools
 import math
@@ -6,15 +6,13 @@ import textwrap
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from csbench.analysis.study import Study
 from csbench.config.views import Mark
 
 RC: Any = {
@@ -39,32 +37,6 @@ RC: Any = {
 }
 
 
-class Look(NamedTuple):
-    color: str
-    marker: str
-
-
-# The colours of Okabe and Ito, then of Paul Tol. Markers differ too, for print in grey.
-LOOKS = {
-    "ompr": Look("#0072B2", "o"),
-    "omp": Look("#E69F00", "s"),
-    "htp": Look("#009E73", "^"),
-    "cosamp": Look("#D55E00", "D"),
-    "sp": Look("#CC79A7", "v"),
-    "ompr_hash": Look("#882255", "P"),
-    "niht": Look("#56B4E9", "X"),
-    "bp": Look("#332288", "*"),
-    "iht": Look("#999933", "<"),
-    "two_stage": Look("#661100", ">"),
-    "amp": Look("#AA4499", "p"),
-    "romp": Look("#117733", "h"),
-    "stomp": Look("#CC6677", "d"),
-    "ist": Look("#44AA99", "H"),
-    "bpdn": Look("#332288", "8"),
-    "oracle": Look("#777777", "."),
-    "min_norm": Look("#777777", "x"),
-}
-REFERENCE = Look("black", "")
 DASHES = ("--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 
 
@@ -73,20 +45,6 @@ def styled() -> Iterator[None]:
     with mpl.rc_context(RC), warnings.catch_warnings():
         warnings.filterwarnings("once", "Glyph .* missing")
         yield
-
-
-def looks(study: Study, axis: str) -> dict[Any, Look]:
-    """A look for each value of an axis. A solver's variants take looks that are still free."""
-    planned = study.planned.sort_values(axis).drop_duplicates(axis)
-    chosen: dict[Any, Look] = {}
-    if axis == "solver":
-        for label, method in zip(planned["solver"], planned["method"], strict=True):
-            if method in LOOKS and LOOKS[method] not in chosen.values():
-                chosen[label] = LOOKS[method]
-    taken = {look.color for look in chosen.values()}
-    free = [look for look in LOOKS.values() if look.color not in taken]
-    spare = itertools.cycle(free or LOOKS.values())
-    return {value: chosen.get(value) or next(spare) for value in planned[axis]}
 
 
 def panel_grid(
@@ -106,11 +64,6 @@ def panel_grid(
 
 def wrapped(text: str, width: int) -> str:
     return textwrap.fill(text, width, break_on_hyphens=False)
-
-
-def key(look: Look, **line: Any) -> Line2D:
-    """A legend's sample of a line."""
-    return Line2D([], [], color=look.color, marker=look.marker, **line)
 
 
 def legend_below(figure: Figure, entries: dict[str, Any]) -> None:

@@ -1,7 +1,7 @@
 """What a solver may ask of a least-squares fit."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,11 @@ class Iterate(NamedTuple):
     """A sparse estimate of x. Its arrays are never changed once it is made."""
 
     support: Array
-    values: Array
+    values: Any  # an array, or a function that gives it: most iterates' values are never read
     residual_norm: float
+
+    def settled(self) -> "Iterate":
+        return self._replace(values=self.values()) if callable(self.values) else self
 
 
 class Fit(ABC):
@@ -40,3 +43,8 @@ class Fit(ABC):
 
     def iterate(self) -> Iterate:
         return Iterate(self.support, self.values, norm(self.residual))
+
+    def grow(self, indices: Array) -> Iterate:
+        """`add`, then `iterate`, for a fit that only ever grows and whose `values` are not read."""
+        self.add(indices)
+        return self.iterate()

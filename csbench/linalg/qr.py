@@ -1,10 +1,12 @@
 """A QR factorisation that gains or loses a column in O(mk)."""
 
+from functools import partial
+
 import numpy as np
 from scipy.linalg import get_blas_funcs
 
 from csbench.linalg.cholesky import Cholesky
-from csbench.linalg.fit import Fit
+from csbench.linalg.fit import Fit, Iterate
 from csbench.linalg.kernels import (
     Array,
     add_four,
@@ -36,11 +38,16 @@ class UpdatingQR(Fit):
         self._z = np.empty(capacity + 1, b.dtype)
 
     def add(self, indices: Array) -> None:
-        size = len(self.support)
-        self.A.columns(indices, self._Q[size : size + len(indices)])
-        self.support, self.values = _append(
+        self.values = self.grow(indices).values()
+
+    def grow(self, indices: Array) -> Iterate:
+        """Later columns leave this part of R and z alone, so back substitution can wait."""
+        self.A.columns(indices, self._Q[len(self.support) :])
+        self.support, length = _append(
             self._Q, self._R, self._z, self.residual, self.support, indices, self.dependence
         )
+        values = partial(_back_substitute, self._R, self._z, len(self.support))
+        return Iterate(self.support, values, length)
 
     def remove(self, positions: Array) -> None:
         """Drop the columns at these ascending positions of the support."""
@@ -108,8 +115,8 @@ def _back_substitute(R: Array, z: Array, size: int) -> Array:
 @kernel
 def _append(
     Q: Array, R: Array, z: Array, r: Array, old: Array, new: Array, dependence: float
-) -> tuple[Array, Array]:
-    """Orthogonalise the new columns, which wait in the rows of Q after the old ones."""
+) -> tuple[Array, float]:
+    """Orthogonalise the new columns, which wait in Q after the old. Gives the support and |r|."""
     support = joined(old, new)
     size = len(old)
     for row in range(len(old), len(support)):
@@ -130,7 +137,7 @@ def _append(
         R[size, size], z[size], support[size] = pivot, inner(target, r), support[row]
         add_multiple(r, -z[size], target)
         size += 1
-    return support[:size], _back_substitute(R, z, size)
+    return support[:size], norm(r)
 
 
 @kernel

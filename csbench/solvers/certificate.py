@@ -6,11 +6,12 @@ some y has A* y = sign(x) on the support and |A* y| < 1 elsewhere.
 
 import numpy as np
 
-from csbench.linalg.kernels import Array, add_multiple, inner, kernel
+from csbench.linalg.kernels import Array, add_multiple, kernel
 from csbench.linalg.operator import Operator
+from csbench.linalg.selection import contains
 
 ROUNDS, SWEEPS = 12, 200
-NEAR = 0.75  # a constraint this tight is watched from then on
+MORE_WATCHED = 48  # the m tightest constraints are watched at first, and this many more a round
 AIM, OVERSHOOT = 0.99, 1.9  # any overshoot below 2 converges, and one near 2 does so soonest
 LIMIT = 1 - 1e-6
 
@@ -21,7 +22,7 @@ def certifies(A: Operator, x: Array) -> bool:
     Starts from the shortest y that fits the signs, and moves it orthogonally to the support by
     the relaxation method of Agmon and Motzkin: each violated constraint pushes y back inside.
     """
-    m, n = A.shape
+    m = A.shape[0]
     support = np.flatnonzero(x)
     if len(support) > m:
         return False
@@ -29,35 +30,34 @@ def certifies(A: Operator, x: Array) -> bool:
     Q, R = np.linalg.qr(A.columns(support, np.empty((len(support), m))).T)
     if (np.abs(R.diagonal()) <= 1e-8 * np.linalg.norm(R, axis=0)).any():
         return False
-    y, watched = Q @ np.linalg.solve(R.T, signs), np.zeros(n, bool)
-    for _ in range(ROUNDS):
-        z = A.rmatvec(y)
-        if np.abs(z[support] - signs).max(initial=0) > 1e-8:
+    y = Q @ np.linalg.solve(R.T, signs)
+    watched, columns, normals = support[:0], np.empty((0, m)), np.empty((0, m))
+    for count in (m, *[MORE_WATCHED] * ROUNDS):
+        tightest, z = A.largest(y, count, support)
+        if len(z) == 0 or abs(z[0]) < LIMIT:
+            return bool(np.abs(A.correlate(support, y) - signs).max(initial=0) < 1e-8)
+        new = tightest[~contains(watched, tightest)]
+        added = A.columns(new, np.empty((len(new), m)))
+        watched, columns = np.concatenate((watched, new)), np.concatenate((columns, added))
+        normals = np.concatenate((normals, added - added @ Q @ Q.T))
+        moves = np.zeros(len(watched))
+        if not _relax(normals @ normals.T, columns @ y, moves):
             break
-        z[support] = 0
-        if np.abs(z).max() < LIMIT:
-            return True
-        watched |= np.abs(z) > NEAR
-        normals = A.columns(np.flatnonzero(watched), np.empty((watched.sum(), m)))
-        normals -= normals @ Q @ Q.T
-        if not _relax(normals, z[watched], y):
-            break
+        y += moves @ normals
     return False
 
 
 @kernel
-def _relax(normals: Array, z: Array, y: Array) -> bool:
-    """Move y until every |z + normal . move| is under the limit, if the sweeps suffice."""
-    move = np.zeros_like(y)
+def _relax(gram: Array, z: Array, moves: Array) -> bool:
+    """Move along the normals until every |z| is under the limit, if the sweeps suffice."""
     for _ in range(SWEEPS):
         inside = True
-        for j, normal in enumerate(normals):
-            level = z[j] + inner(normal, move)
-            if not abs(level) < LIMIT:
+        for j in range(len(z)):
+            if not abs(z[j]) < LIMIT:
                 inside = False
-                excess = level - np.sign(level) * AIM
-                add_multiple(move, -OVERSHOOT * excess / inner(normal, normal), normal)
+                move = -OVERSHOOT * (z[j] - np.sign(z[j]) * AIM) / gram[j, j]
+                moves[j] += move
+                add_multiple(z, move, gram[j])
         if inside:
-            y += move
             return True
     return False

@@ -58,7 +58,7 @@ def drive(
         return Result(x, support[x[support] != 0], iterate.residual_norm, iterations, stop, info)
 
     def interrupts(iterate: Iterate, iterations: int) -> bool:
-        answer = callback and callback(result(iterate, iterations, "running"))
+        answer = callback and callback(result(iterate.settled(), iterations, "running"))
         return answer is True or answer is np.True_  # not a count that `write` happened to return
 
     zero = Iterate(NO_INDICES, np.empty(0, b.dtype), length)
@@ -69,6 +69,7 @@ def drive(
         return result(zero, 0, "k_reached")
     with np.errstate(over="ignore", invalid="ignore"):  # either ends in "diverged"
         best, iterations, stop = _follow(iterates, zero, tol, limit, traits.wanders, interrupts)
+    best = best.settled()
     if stop == "converged":
         best = _without_dust(view, b, best, tol * length)
     return result(best, iterations, stop)

@@ -17,10 +17,10 @@ def omp(A: Operator, b: Array, k: int) -> Iterates:
     fit = least_squares(A, b, capacity=k, change=1)
     for size in range(k):
         best, _ = A.largest(fit.residual, 1, fit.support)
-        fit.add(best)
+        iterate = fit.grow(best)
         if len(fit.support) == size:  # the residual is orthogonal to every column
             return "unchanged"
-        yield fit.iterate()
+        yield iterate
     return "k_reached"
 
 

@@ -6,6 +6,7 @@ import scipy.sparse
 from scipy.sparse.linalg import aslinearoperator
 
 import csbench
+from csbench.linalg.row_view import RowView
 from csbench.solvers import SOLVERS
 
 NAMES = [entry.name for entry in SOLVERS]
@@ -14,10 +15,17 @@ KINDS = {
     "fortran": np.asfortranarray,
     "c": np.ascontiguousarray,
     "prepared": csbench.as_operator,
+    "row view": lambda A: some_rows(A),
     "sparse": scipy.sparse.csr_matrix,
     "scipy": aslinearoperator,
     "pylops": lambda A: pylops.MatrixMult(A, dtype=A.dtype),
 }
+
+
+def some_rows(A):
+    """A as every other row of a taller matrix."""
+    tall = np.repeat(A, 2, axis=0) * np.tile([[3], [1]], (len(A), 1)).astype(A.dtype)
+    return RowView(csbench.as_operator(tall), np.arange(1, len(tall), 2))
 
 
 def normal(rng, shape, dtype=np.float64):

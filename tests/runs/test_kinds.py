@@ -65,9 +65,12 @@ def test_the_democracy_shortcut_agrees_with_solving_every_subset(project):
 
 
 @settings(derandomize=True)
-@given(st.integers(-1, 60), st.integers(-1, 60))
-def test_galloping_finds_a_monotone_threshold(threshold, highest):
-    found = largest_drop(lambda drop: drop <= threshold, highest, monotone=True)
+@given(st.integers(-1, 60), st.integers(-1, 60), st.sets(st.integers(0, 60)))
+def test_a_monotone_threshold_is_found_whatever_certificates_are_missed(threshold, highest, missed):
+    def certified(drop):
+        return drop <= threshold and drop not in missed
+
+    found = largest_drop(lambda drop: drop <= threshold, highest, certified)
     assert found == min(threshold, highest)
 
 
