@@ -102,9 +102,10 @@ class Registry(Generic[Traits]):
         return register
 
     def __getitem__(self, name: str) -> Entry[Traits]:
-        if not isinstance(name, str) or canonical(name) not in self._entries:
+        entry = self._entries.get(canonical(name)) if isinstance(name, str) else None
+        if entry is None:
             raise InputError(unknown(self.what, name, self._entries))
-        return self._entries[canonical(name)]
+        return entry
 
     def __iter__(self) -> Iterator[Entry[Traits]]:
         return (entry for name, entry in self._entries.items() if name == entry.name)

@@ -2,9 +2,8 @@
 
 import json
 import re
-import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -136,16 +135,6 @@ def recover(
     _save(problem, recoveries, output, plot, f"{Path(measurements).name}, by {method.name}")
 
 
-@contextmanager
-def _warnings_in_plain_words() -> Iterator[None]:
-    """For Matplotlib, which warns of each character that its font lacks."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        yield
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        click.echo(f"warning: {message}", err=True)
-
-
 def _facts(recovery: "Recovery", k: int | None) -> Iterator[tuple[str, str]]:
     result = recovery.result
     size = len(result.support)
@@ -187,9 +176,10 @@ def _save(
             write_vectors(stack.enter_context(replacing(output)), output.suffix, x)
         if plot:
             from csbench.figures.recovered import draw_recovered
+            from csbench.figures.style import styled
 
-            figure = draw_recovered(x, problem.truth, problem.shape, title)
-            with _warnings_in_plain_words():
+            with styled():
+                figure = draw_recovered(x, problem.truth, problem.shape, title)
                 figure.savefig(stack.enter_context(replacing(plot)), format=plot.suffix[1:].lower())
     for path in filter(None, (output, plot)):
         click.echo(f"wrote {click.format_filename(path)}")

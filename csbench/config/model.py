@@ -67,8 +67,8 @@ class Grid(Section):
     drop: WholeAxis[Whole] | None = None
     """The number of measurements that are lost."""
     drop_mode: Many[Annotated[Literal["random", "largest", "burst"], ANY_CASE]] | None = None
-    saturation: Axis[Positive] | None = None
-    """The level at which measurements are clipped."""
+    saturation: Axis[Positive | None] | None = None
+    """The level at which measurements are clipped; null for none."""
     saturation_mode: Many[Annotated[Literal["keep", "reject"], ANY_CASE]] | None = None
     matrix: Many[Named] | None = None
     """Replaces the config's matrices in this grid."""
@@ -140,7 +140,9 @@ class Config(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _with_kind_defaults(cls, data: Any) -> Any:
+    def _with_defaults(cls, data: Any) -> Any:
+        if isinstance(data.get("noise"), int | float | list):
+            raise InputError("names the noise model; levels go under `grid`", ("noise",))
         return KIND_DEFAULTS.get(str(data.get("kind")).lower(), {}) | data
 
     @model_validator(mode="after")

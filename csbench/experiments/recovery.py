@@ -76,19 +76,18 @@ def score(problem: Instance, answer: Answer) -> Row:
     """The runner's verdict on x_hat. Nothing here relies on the solver's own account."""
     A, b, x, x_hat = problem.A, problem.b, problem.x, answer.x
     length, found = norm(x), x_hat.nonzero()[0]
-    with np.errstate(all="ignore"):
-        values = x_hat[found].astype(np.result_type(x_hat, b))
-        fitted = A.combine(found, values) if len(b) else b
-        residual, error = norm(b - fitted), norm(x_hat - x) / length
+    values = x_hat[found].astype(np.result_type(x_hat, b))
+    residual = norm(b - A.combine(found, values) if len(found) else b)
     if len(found) > problem.k:
         found = found[np.argsort(-np.abs(values), kind="stable")[: problem.k]]
     recalled = len(set(found.tolist()).intersection(problem.support.tolist()))
-    tail = x[problem.by_size[problem.k :]]
-    lost = norm(tail)
-    spread = float(np.abs(tail).sum()) / math.sqrt(problem.k) if lost else 0.0
+    lost = spread = 0.0
+    if len(problem.by_size) > problem.k:
+        tail = x[problem.by_size[problem.k :]]
+        lost, spread = norm(tail), float(np.abs(tail).sum()) / math.sqrt(problem.k)
     row = {
         "status": "ok",
-        "rel_error": error,
+        "rel_error": norm(x_hat - x) / length,
         "residual": residual,
         "support_recall": recalled / len(problem.support),
         "seconds": answer.seconds,

@@ -1,6 +1,8 @@
 """Calling any solver, built in or a plug-in, on an instance."""
 
+import math
 from collections.abc import Callable
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +14,7 @@ from csbench.experiments.stopwatch import Stopwatch
 from csbench.linalg.dense import Dense
 from csbench.linalg.inputs import vector
 from csbench.linalg.kernels import Array
-from csbench.linalg.operator import Operator
+from csbench.linalg.operator import Operator, is_single
 from csbench.problems.cell import Part
 from csbench.problems.instances import Instance, Instances
 from csbench.solvers import SOLVERS, Result
@@ -35,7 +37,7 @@ class Workbench:
     def __init__(self, context: Context) -> None:
         self.instances = Instances(context.files)
         self.stopwatch = Stopwatch(context)
-        self._plugins: dict[Part, Callable[..., Any]] = {}
+        self._load = cache(plugins.load)
 
     def solve(self, solver: Part, problem: Instance, k: int, timeout: float | None) -> Answer:
         """Solve on a prepared operator, and time that apart from preparing it."""
@@ -57,10 +59,9 @@ class Workbench:
         A, b, options = problem.A, problem.b, solver.options
         k = min(k, *A.shape)  # faults may have left fewer rows
         if plugins.is_plugin(solver):
-            if solver not in self._plugins:
-                self._plugins[solver] = plugins.load(solver)
-            function, given = self._plugins[solver], A.shared("plug-in", lambda: _Lent(A))
-            b = b.astype(np.result_type(A.dtype, 1j if b.dtype.kind == "c" else 1.0))
+            function, given = self._load(solver), A.shared("plug-in", lambda: _Lent(A))
+            if is_single(A.dtype):
+                b = b.astype(np.complex64 if b.dtype.kind == "c" else np.float32)
             return lambda: self._guarded(given, function, b, k, options)
         entry = SOLVERS[solver.name]
         if "support" in entry.traits.told:
@@ -111,13 +112,19 @@ class _Lent:
     """A matrix as plug-ins get it. Compiled code can ignore a read-only flag, hence `intact`."""
 
     def __init__(self, A: Operator) -> None:
-        self.matrix: Any = A.to_scipy()
-        self._probe = None
-        if A.explicit and (isinstance(A, Dense) or A.shape[0] * A.shape[1] <= LARGEST_DENSE):
-            self.matrix = A.to_array().view()
+        self._array = isinstance(A, Dense) or (A.explicit and math.prod(A.shape) <= LARGEST_DENSE)
+        self.matrix: Any = A.to_array().view() if self._array else A.to_scipy()
+        if self._array:
             self.matrix.flags.writeable = False
-            self._probe = np.cos(np.arange(A.shape[1]), dtype=self.matrix.real.dtype)
-            self._product = (self.matrix @ self._probe).tobytes()
+            self._before = self._fingerprint()
+
+    def _fingerprint(self) -> bytes:
+        return self.matrix.dot(_probe(self.matrix.shape[1], self.matrix.dtype)).tobytes()
 
     def intact(self) -> bool:
-        return self._probe is None or (self.matrix @ self._probe).tobytes() == self._product
+        return not self._array or self._fingerprint() == self._before
+
+
+@lru_cache(maxsize=4)
+def _probe(n: int, dtype: np.dtype) -> Array:
+    return np.cos(np.arange(n)).astype(dtype)

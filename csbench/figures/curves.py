@@ -149,8 +149,11 @@ def _finish(axes: Axes, view: Figure, rows: pd.DataFrame, title: str) -> None:
     if view.x in TEXT_AXES:
         names = x.drop_duplicates()
         axes.set_xticks(names.cat.codes, [style.wrapped(name, 14) for name in names])
+        axes.set_xlim(names.cat.codes.min() - 0.5, names.cat.codes.max() + 0.5)
     elif pd.api.types.is_integer_dtype(x):
-        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
+        axes.xaxis.set_major_locator(
+            MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+        )
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
     rate = view.metric == "success" and view.measure == "value" and not view.comparison
     if rate:

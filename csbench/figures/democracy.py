@@ -42,10 +42,9 @@ def democracy(study: Study, spec: Figure) -> Iterator[Exhibit]:
             slope, onset = (
                 interval_text(v._asdict() | {"note": ""}) for v in (line.slope, line.onset)
             )
-            key = sample(Look(colour, "o"), markerfacecolor=face, linestyle=dashes, lw=1)
-            entries[
-                f"{sets}: slope {line.slope.estimate:.3f}, starts at M = {line.onset.estimate:.0f}"
-            ] = key
+            fit = f"slope {line.slope.estimate:.3f}, starts at M = {line.onset.estimate:.0f}"
+            label = sets if np.isnan(line.intercept) else f"{sets}: {fit}"
+            entries[label] = sample(Look(colour, "o"), markerfacecolor=face, ls=dashes, lw=1)
             fits.append(at | {"rows kept": sets, "slope": slope, "M at D = 0": onset})
         axes.set(
             title=describe(at), xlabel="measurements M", ylabel="measurements that may be lost, D"

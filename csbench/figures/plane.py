@@ -55,10 +55,10 @@ def compare(axes: Axes, study: Study, fits: pd.DataFrame, rows: pd.DataFrame) ->
 def draw_cells(axes: Axes, table: pd.DataFrame, value: str, **colours: Any) -> Any:
     """A column at a time, since each may have its own values of rho."""
     columns = list(table.groupby("delta"))
-    across = _edges([delta for delta, _ in columns], 0.05)
+    across = np.maximum(_edges([delta for delta, _ in columns], 0.05), 0)
     for index, (_, column) in enumerate(columns):
         column = column.sort_values("k")
-        up = _edges(column["k"] / column["m"], 0.025)
+        up = np.clip(_edges(column["k"] / column["m"], 0.025), 0, 1)
         values = column[[value]].to_numpy(float)
         mesh = axes.pcolormesh(across[index : index + 2], up, values, rasterized=True, **colours)
     axes.grid(False)

@@ -67,7 +67,6 @@ def _signal(axes: Axes, x: Array, truth: Array | None) -> None:
     axes.update_datalim([(0, 0), (len(x) - 1, 0)])
     axes.autoscale_view()
     axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
-    axes.spines[["top", "right"]].set_visible(False)
 
 
 def _is_sparse(x: Array) -> bool:
@@ -84,5 +83,6 @@ def _pictures(
         image = axes.imshow(picture, cmap="gray", vmin=scale.min(), vmax=scale.max())
         axes.set_title(name, loc="right", fontsize="medium")
         axes.set_xlabel("column")
+        axes.grid(False)
     row[0].set_ylabel("row")
     figure.colorbar(image, ax=row, shrink=0.8, label="magnitude" if is_complex else "value")

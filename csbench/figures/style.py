@@ -1,6 +1,7 @@
 """The layout that figures share: panels, legends and scales."""
 
 import itertools
+import logging
 import math
 import textwrap
 import warnings
@@ -42,9 +43,12 @@ DASHES = ("--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 
 @contextmanager
 def styled() -> Iterator[None]:
-    with mpl.rc_context(RC), warnings.catch_warnings():
-        warnings.filterwarnings("once", "Glyph .* missing")
+    """Also puts Matplotlib's warnings, as of characters that its font lacks, in plain words."""
+    with mpl.rc_context(RC), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
         yield
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        logging.getLogger("csbench").warning("%s", message)
 
 
 def panel_grid(

@@ -82,4 +82,4 @@ class Dense(Operator):
         return self.correlate(support, r), *self.largest(r, count, support)
 
     def to_array(self) -> Array:
-        return self.rows.T if np.all(self.weights == 1) else super().to_array()
+        return self.rows.T if (self.weights == 1).all() else super().to_array()

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass, field, fields
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from csbench.problems.seeds import digest, to_json
@@ -73,8 +73,13 @@ class Cell:
 
     def key(self, purpose: str) -> str:
         """The digest of one more random stream for this cell's signals."""
-        return digest(signal=self.signal_key, purpose=purpose)
+        return _key(self.signal_key, purpose)
 
     def draw(self, trial: int) -> int:
         """Which matrix a trial is measured with."""
         return trial // self.trials_per_matrix
+
+
+@lru_cache(maxsize=4096)
+def _key(signal: str, purpose: str) -> str:
+    return digest(signal=signal, purpose=purpose)

@@ -216,3 +216,33 @@ def test_metrics_of_a_trace():
     assert contraction(np.maximum(0.3 ** np.arange(1, 40), 1e-3)) == pytest.approx(0.3)
     assert bound_ratio(geometric, 0) == pytest.approx(0.6)
     assert bound_ratio(np.array([0.1, 0.9]), 0.01) == pytest.approx(2)
+
+
+SMALL = {"m": 16, "n": 32, "k": 2}
+AWKWARD = {
+    "one trial": {"trials": 1, "grid": SMALL},
+    "a phase diagram": {"grid": {"m": 16, "delta": [0.25, 0.5], "rho": [0.1, 0.9]}},
+    "m and k": {"trace": True, "grid": SMALL | {"m": [8, 16], "k": [2, 12]}},
+    "noise alone": {"noise": "snr_db", "grid": SMALL | {"noise": [0, 40]}},
+    "faults": {"grid": [SMALL, SMALL | {"saturation": [None, 0.1, 1], "drop": [0, 2]}]},
+    "a search over k": {"kind": "boundary", "trials": 12, "grid": {"m": 16, "n": 32}},
+    "both searches": {
+        "kind": "boundary",
+        "trials": 12,
+        "grid": [{"m": 16, "n": 32}, {"n": 32, "k": [1, 2]}],
+    },
+    "democracy": {"kind": "democracy", "subsets": 2, "grid": SMALL},
+}
+
+
+@pytest.mark.parametrize("config", AWKWARD.values(), ids=AWKWARD)
+def test_default_figures_cope_with_solvers_that_fail_or_skip(project, config):
+    project.write("mine.py", "def solve(A, b, k): raise KeyError('<i>')")
+    solvers = ["omp", "mine.py:solve", "ompr_hash"]
+    config = {"name": "a", "trials": 2, "signal": "complex", "solvers": solvers} | config
+    rows = csbench.run(config, jobs=1, progress=False)
+    assert set(rows["status"]) == {"ok", "error", "skipped"}
+    assert ".png" in project.cli("plot").stdout
+    project.cli("report")
+    page = Page((project.folder / "report.html").read_text())
+    assert "KeyError: '<i>'" in page.text and "i" not in page.tags

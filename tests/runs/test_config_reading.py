@@ -139,6 +139,7 @@ FAULTS = [
     (GRID + "solvers: [{name: omp, label: a}, {name: sp, label: a}]", r"'a' is used twice"),
     (GRID + "solvers: [omp, {name: omp, label: b}]", r"are the same solver"),
     (BASE + "name: ../x\n", r"a.yaml:3: .*cannot name a file"),
+    (BASE + "noise: 1e-3\n", r"a.yaml:3: .*levels go under `grid`"),
     (BASE + "subsets: 3\n", r"a.yaml:3: .*kind: democracy"),
     (BASE + "seed: !!python/object/apply:os.getcwd []\n", r"a.yaml:3: .*tag"),
     (BOMB, r"limit of 50,000 values"),
