@@ -1,5 +1,5 @@
 # One transition across matrix ensembles and signals, at m = 128 and n = 512
-trials: 50
+trials: 40
 matrix: [gaussian, sign, sparse, dct, hadamard, fourier]   # a Fourier row is two real measurements
 signal: [sign, gaussian, uniform, ones, complex]
 

@@ -1,5 +1,5 @@
 # Success rate and time against k for every solver, at m = 200 and n = 1000
-trials: 100
+trials: 50
 matrix: gaussian
 signal: gaussian
 

@@ -19,12 +19,13 @@ def interval_text(cell: Any) -> str:
     value, low, high, note = cell["estimate"], cell["low"], cell["high"], cell["note"]
     if math.isnan(value):
         return note or "-"
-    digits = 3
-    if 0 < high - low < abs(value) < math.inf:
-        digits = min(5, max(3, math.ceil(math.log10(abs(value) / (high - low))) + 1))
-    text = number(value, digits)
-    if math.isfinite(low) or math.isfinite(high):
-        text += f" [{number(low, digits)}, {number(high, digits)}]"
+    ends = [low, high] if math.isfinite(low) or math.isfinite(high) else []
+    shown = [number(v, 3) for v in (value, *ends)]
+    if 1e-4 <= high - low < math.inf and 1e-3 <= abs(value) < 1e3:
+        # To the first digit of the interval's width and one more, and alike for all three.
+        places = min(4, max(0, 1 - math.floor(math.log10(high - low))))
+        shown = [f"{v:z.{places}f}" for v in (value, *ends)]
+    text = f"{shown[0]} [{shown[1]}, {shown[2]}]" if ends else shown[0]
     return f"{text} ({note})" if note else text
 
 

@@ -1,5 +1,6 @@
 """The command line. Commands import the library when they run, so that `--help` is instant."""
 
+import io
 import logging
 import signal
 import sys
@@ -18,8 +19,16 @@ BAD_INPUT, CANNOT_GO_ON, INTERRUPTED = 2, 3, 130
 
 
 class _Warnings(logging.Handler):
+    """Prints each warning once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._seen: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        click.echo(f"warning: {record.getMessage()}", err=True)
+        if (message := record.getMessage()) not in self._seen:
+            self._seen.add(message)
+            click.echo(f"warning: {message}", err=True)
 
 
 class _Commands(click.Group):
@@ -29,6 +38,8 @@ class _Commands(click.Group):
         logger, handler = logging.getLogger("csbench"), _Warnings()
         logger.addHandler(handler)
         ctx.call_on_close(lambda: logger.removeHandler(handler))
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not fit the terminal's encoding
+            sys.stdout.reconfigure(errors="backslashreplace")
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
                 before = signal.signal(number, signal.default_int_handler)

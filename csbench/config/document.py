@@ -4,6 +4,7 @@ YAML 1.1 would read `1e-3` as text, `no` as false and `695e0514` as a number. So
 parses, and types are decided here: by the key for names and labels, by the spelling elsewhere.
 """
 
+import logging
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -15,7 +16,7 @@ from typing import Any
 import yaml
 
 from csbench.errors import InputError, Location, size_text
-from csbench.files.encoding import decode_text
+from csbench.files.encoding import decode_text, encoding_of
 
 Source = str | PurePath | Mapping[str, Any]
 
@@ -39,6 +40,7 @@ REAL = re.compile(rf"([-+]?({WHOLE}(\.\d*)?|\.\d+)([eE][-+]?\d{{1,3}})?)( ?%)?",
 STANDARD_TAGS = {
     f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "bool", "null", "seq", "map")
 }
+NO_BREAK_SPACE = "\xa0"  # comes with text pasted from a web page
 LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -84,9 +86,14 @@ def open_document(source: Source) -> Document:
         if len(data) > MOST_BYTES:
             raise InputError(f"the config is over the size limit of {size_text(MOST_BYTES)}")
     try:
-        value = walk.value(_compose(decode_text(data)), (), text=False)
+        value = walk.value(_compose(decode_text(data).replace(NO_BREAK_SPACE, " ")), (), text=False)
     except _LineError as error:
         raise InputError(f"{path}:{error.line}: {error}") from None
+    if encoding_of(data) == "cp1252" and not repr(value).isascii():
+        guess = (
+            "%s is not UTF-8 and is read as Windows-1252; if its text is wrong, save it as UTF-8"
+        )
+        logging.getLogger("csbench").warning(guess, path)
     return Document(value, path, walk.lines)
 
 

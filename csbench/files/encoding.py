@@ -17,7 +17,7 @@ MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
 
 def decode_text(data: bytes) -> str:
     """Decode by the byte-order mark; without one as UTF-16, UTF-8 or else Windows-1252."""
-    return data.decode(_encoding(data, whole=True), errors="replace").lstrip("\ufeff")
+    return data.decode(encoding_of(data, whole=True), errors="replace").lstrip("\ufeff")
 
 
 def open_text(path: Path) -> io.TextIOWrapper:
@@ -26,11 +26,11 @@ def open_text(path: Path) -> io.TextIOWrapper:
         opener = gzip.open if file.read(2) == b"\x1f\x8b" else open
     with opener(path, "rb") as file:
         head = file.read(SNIFFED)
-    encoding = _encoding(head, whole=len(head) < SNIFFED)
+    encoding = encoding_of(head, whole=len(head) < SNIFFED)
     return io.TextIOWrapper(opener(path, "rb"), encoding, errors="replace")
 
 
-def _encoding(data: bytes, whole: bool) -> str:
+def encoding_of(data: bytes, whole: bool = True) -> str:
     for mark, name in MARKS:
         if data.startswith(mark):
             return name

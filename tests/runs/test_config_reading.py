@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import subprocess
 import sys
@@ -68,6 +69,7 @@ def test_names_in_any_case(project):
         CLEAN.encode("utf-16"),
         CLEAN.encode("utf-16-be"),
         CLEAN.encode("cp1252"),
+        CLEAN.replace(" ", "\xa0").encode(),
         CLEAN.replace("\n", "\r\n").encode(),
         b"grid: [&a {m: 20, n: 40, k: 2}, {<<: *a, k: 3}]\nsolvers: [omp, {<<: {name: htp, step: 2}, step: .5}]",  # noqa: E501
         CLEAN.replace("- omp", "- {name: omp, normalize: yes}").encode(),
@@ -76,6 +78,19 @@ def test_names_in_any_case(project):
 def test_other_ways_to_save_the_same_config(project, data):
     (project.folder / "b.yaml").write_bytes(data)
     assert keys("b.yaml") == keys(project.write("a.yaml", CLEAN))
+
+
+def test_a_guessed_encoding_is_said_if_it_matters(project):
+    for label, warned in (("plain", False), ("Лори", True)):
+        text = f"# Лори\n{GRID}solvers: {{name: omp, label: {label}}}"
+        (project.folder / "a.yaml").write_bytes(text.encode("cp1251"))
+        assert project.cli("run", "a.yaml", "--dry-run").stderr.count("Windows-1252") == warned
+
+
+def test_a_label_that_the_terminal_cannot_show(project):
+    project.write("a.yaml", f"trials: 1\n{GRID}solvers: {{name: omp, label: δ}}")
+    out, _ = project.process("run", "a.yaml", env=os.environ | {"PYTHONIOENCODING": "latin-1"})
+    assert "\\u03b4" in out
 
 
 def test_ranges_are_as_if_typed():
