@@ -15,7 +15,7 @@ from csbench.analysis.study import Study
 from csbench.experiments.results import Results
 from csbench.stats.transition import fit_transition
 
-DELTAS, SEEDS, STEP = (0.2, 0.5, 0.8), (0, 1, 2), 10
+DELTAS, SEEDS, STEP = (0.2, 0.5, 0.8), (0, 1), 20
 RHOS = {"start": 0.025, "stop": 0.9, "step": 0.025}
 
 

@@ -14,6 +14,7 @@ from csbench.config.vocabulary import AXES, METRICS
 from csbench.stats import intervals
 from csbench.stats.intervals import UNKNOWN, Interval
 
+ROUNDING = 1e-12  # two exact fits differ by less, and often all in one direction
 RESULT = ["estimate", "low", "high", "trials", "failed", "note"]
 
 
@@ -89,6 +90,8 @@ def _compared(cell: pd.DataFrame, view: View, confidence: float) -> Interval:
         return intervals.jackknife(lambda v: v[:, 0] / v[:, 1], pair, cell["draw"], confidence)
     method = intervals.rate_difference if view.metric == "success" else intervals.mean
     gain = pair[:, 0] - pair[:, 1]
+    if view.metric in ("rel_error", "residual"):
+        gain[np.abs(gain) < ROUNDING] = 0
     if not view.minus and not METRICS[view.metric].higher_is_better:
         gain = -gain
     return method(gain, cell["draw"], confidence)

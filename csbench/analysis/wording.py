@@ -19,9 +19,9 @@ def interval_text(cell: Any) -> str:
     value, low, high, note = cell["estimate"], cell["low"], cell["high"], cell["note"]
     if math.isnan(value):
         return note or "-"
-    ends = [low, high] if math.isfinite(low) or math.isfinite(high) else []
+    ends = [low, high] if low < high and (math.isfinite(low) or math.isfinite(high)) else []
     shown = [number(v, 3) for v in (value, *ends)]
-    if 1e-4 <= high - low < math.inf and 1e-3 <= abs(value) < 1e3:
+    if 1e-3 <= high - low < math.inf and abs(value) < 1e3:
         # To the first digit of the interval's width and one more, and alike for all three.
         places = min(4, max(0, 1 - math.floor(math.log10(high - low))))
         shown = [f"{v:z.{places}f}" for v in (value, *ends)]
