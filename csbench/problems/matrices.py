@@ -149,7 +149,9 @@ def file(
     n: int,
     whole: Operator,
     *,
-    path: Annotated[str, Field(description="the file, or file.mat:name for one of its arrays")],
+    path: Annotated[
+        str, Field(min_length=1, description="the file, or file.mat:name for one of its arrays")
+    ],
 ) -> Operator:
     """Your own matrix. A smaller m takes a random subset of its rows."""
     return whole if m == whole.shape[0] else whole.take_rows(_rows(rng, m, whole.shape[0]))

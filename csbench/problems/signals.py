@@ -83,7 +83,9 @@ def file(
     columns: Array,
     trial: int,
     *,
-    path: Annotated[str, Field(description="the file, or file.mat:name for one of its arrays")],
+    path: Annotated[
+        str, Field(min_length=1, description="the file, or file.mat:name for one of its arrays")
+    ],
 ) -> Array:
     """Your own signals, one per column, used in turn."""
     return columns[:, trial % columns.shape[1]]
@@ -94,7 +96,9 @@ def image(
     picture: Array,
     trial: int,
     *,
-    path: Annotated[str | None, Field(description="a PNG or JPEG; or the camera picture")] = None,
+    path: Annotated[
+        str | None, Field(min_length=1, description="a PNG or JPEG; or the camera picture")
+    ] = None,
     size: Annotated[int | None, Field(ge=2, le=8192, description="crop to size x size")] = None,
 ) -> Array:
     """A grey picture with values from 0 to 1, row by row."""

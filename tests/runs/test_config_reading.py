@@ -177,6 +177,7 @@ FAULTS = [
     (GRID + "solvers: ['gone.py:solve']", r":2: .*cannot read the plug-in"),
     (GRID + "solvers: ['no_such.module:solve']", r":2: .*no_such"),
     (BASE + "matrix: {name: file, path: gone.npy}", r":3: .*gone.npy: no such file"),
+    (BASE + "signal: {name: file, path: ''}", r":3: .*path .* at least 1 character"),
     (BASE + "basis: db44", r":3: .*did you mean 'db4'"),
 ]
 
@@ -245,8 +246,8 @@ SEEDS = [
 ]
 
 
-def mutated(value, data):
-    if isinstance(value, dict | list) and value and data.draw(st.integers(0, 5)):
+def mutated(value, data, root=False):
+    if isinstance(value, dict | list) and value and (root or data.draw(st.integers(0, 5))):
         key = data.draw(
             st.sampled_from(list(value) if isinstance(value, dict) else range(len(value)))
         )
@@ -272,7 +273,7 @@ def plans_or_refuses(source):
 @settings(max_examples=400, deadline=None, derandomize=True)
 @given(st.sampled_from(SEEDS), st.data())
 def test_mutated_values_give_a_plan_or_a_clean_refusal(config, data):
-    plans_or_refuses(mutated(config, data))
+    plans_or_refuses(mutated(config, data, root=True))
 
 
 @settings(max_examples=300, deadline=None, derandomize=True)
