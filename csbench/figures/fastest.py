@@ -29,7 +29,11 @@ def fastest(study: Study, spec: Figure) -> Iterator[Exhibit]:
         able = table[(table["success"] >= level) & (table["trials"] >= study.config.survey)]
         best = able.sort_values("seconds").drop_duplicates(cell).sort_values(cell)
         table["fastest"] = table.index.isin(best.index)
-        every = table[cell].drop_duplicates().merge(best, "left", cell)
+        cells = table[cell].drop_duplicates()
+        if study.searches is not None:  # with the cells that no search tried, so that none stretch
+            cells = cells[cell[:2]].drop_duplicates()
+            cells = cells.assign(k=cells["m"].map(survey_sizes)).explode("k").astype({"k": int})
+        every = cells.merge(best, "left", cell)
         codes = every["solver"].cat.codes
         colours = ListedColormap([look.color for look in palette.values()])
         figure, (axes,) = style.panel_grid(1, size=(4.6, 3.8))

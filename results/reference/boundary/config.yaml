@@ -1,0 +1,38 @@
+name: boundary
+kind: boundary
+seed: 0
+trials: 4000
+success: 0.01
+level: 0.5
+precision: 0.005
+survey: 7
+matrix:
+- {name: gaussian, label: gaussian}
+signal:
+- {name: sign, label: sign}
+solvers:
+- {name: omp, label: omp}
+- {name: ompr, label: ompr}
+- {name: htp, label: htp}
+- {name: niht, label: niht}
+- {name: cosamp, label: cosamp}
+- {name: sp, label: sp}
+- {name: amp, label: amp, max_iter: 1000}
+- {name: bp, label: bp}
+figures:
+- {type: boundary, name: boundary}
+- {type: fastest, name: fastest, title: The fastest solver that succeeds}
+claims:
+- claim: Basis pursuit follows the Donoho-Tanner curve
+  measure: transition
+  where: {solver: bp}
+  near: donoho_tanner
+  within: 0.02
+- claim: AMP follows the Donoho-Tanner curve
+  measure: transition
+  where: {solver: amp}
+  near: donoho_tanner
+  within: 0.04
+grid:
+- m: 400
+  delta: [0.2, 0.5, 0.8]
