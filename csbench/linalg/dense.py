@@ -1,6 +1,5 @@
 """A matrix held as an array."""
 
-from collections import Counter
 from typing import Self
 
 import numpy as np
@@ -45,6 +44,10 @@ class Dense(Operator):
             self.shared("screen", lambda: Screen.of(self.rows))
         return super().prepare()
 
+    def expect(self, searches: int) -> None:
+        if searches > 2 * SCANS_BEFORE_SCREEN:
+            self._shared["scans"] = SCANS_BEFORE_SCREEN
+
     def _result(self, size: int, v: Array) -> Array:
         return np.zeros(size, v.dtype if v.dtype.kind == "c" else double(self.dtype))
 
@@ -65,9 +68,8 @@ class Dense(Operator):
         if "screen" not in self._local:
             if not (self._screenable and self.screened):
                 return None
-            counts: Counter[str] = self.shared("counts", Counter)
-            counts["scans"] += 1
-            if "screen" not in self._shared and counts["scans"] <= SCANS_BEFORE_SCREEN:
+            scans = self._shared["scans"] = self._shared.get("scans", 0) + 1
+            if "screen" not in self._shared and scans <= SCANS_BEFORE_SCREEN:
                 return None
             screen = self.shared("screen", lambda: Screen.of(self.rows))
             self._local["screen"] = screen.weighted(self.weights)

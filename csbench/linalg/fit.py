@@ -17,7 +17,8 @@ class Iterate(NamedTuple):
     residual_norm: float
 
     def settled(self) -> "Iterate":
-        return self._replace(values=self.values()) if callable(self.values) else self
+        support, values, residual_norm = self
+        return Iterate(support, values(), residual_norm) if callable(values) else self
 
 
 class Fit(ABC):

@@ -28,7 +28,7 @@ def wrap(A: Any, reorder: bool = False) -> Operator:
     """`A` as an operator, checked but not prepared."""
     if isinstance(A, Operator):
         return A
-    if scipy.sparse.issparse(A):
+    if _is_sparse(A):
         _check_shape(A.shape)
         matrix = scipy.sparse.csc_array(A, dtype=floating(A.dtype, "A"), copy=True)
         matrix.sum_duplicates()
@@ -49,7 +49,7 @@ def wrap(A: Any, reorder: bool = False) -> Operator:
 
 def vector(b: Any, name: str, size: int, context: str) -> Array:
     """A finite vector of this size, from a row, a column or a flat array."""
-    array = numeric(b.toarray() if scipy.sparse.issparse(b) else b, name)
+    array = numeric(b.toarray() if _is_sparse(b) else b, name)
     if array.shape not in ((size,), (size, 1), (1, size)):
         raise InputError(f"{name} has shape {array.shape}, but {context}: it needs {size} entries")
     require_finite(array, name)
@@ -78,9 +78,13 @@ def floating(dtype: Any, name: str) -> np.dtype:
 
 def require_finite(array: Array, name: str) -> None:
     finite = np.isfinite(array)
-    if not finite.all():
+    if np.count_nonzero(finite) < array.size:
         index = np.unravel_index(np.argmin(finite), array.shape)
         raise _not_finite(name, array[index], index)
+
+
+def _is_sparse(value: Any) -> bool:
+    return type(value) is not np.ndarray and scipy.sparse.issparse(value)  # which is slow
 
 
 def _not_finite(name: str, value: Any, index: tuple[Any, ...]) -> InputError:
@@ -94,7 +98,7 @@ def _check_shape(shape: tuple[int, ...]) -> None:
 
 def _checked(operator: Operator, entries: Array) -> Operator:
     # The norms are needed anyway and any NaN or infinity shows in them: no second pass.
-    longest = operator.norms.max()
+    longest = operator.norms[operator.norms.argmax()]
     if not 1 / RANGE < longest < RANGE:
         require_finite(entries, "A")
         if entries.any():

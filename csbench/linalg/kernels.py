@@ -35,8 +35,12 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
     """An empty array that starts on a cache line, so that no vector load straddles two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     memory = np.empty(size + 64, np.uint8)
-    start = -memory.ctypes.data % 64
-    return memory[start : start + size].view(dtype).reshape(shape)
+    return np.ndarray(shape, dtype, memory, -_address(memory) % 64)
+
+
+@kernel
+def _address(array: Array) -> int:
+    return array.ctypes.data  # several times quicker here than in NumPy
 
 
 @kernel

@@ -9,7 +9,10 @@ from csbench.linalg.cholesky import Cholesky
 from csbench.linalg.fit import Fit
 from csbench.linalg.kernels import Array, kernel, norm
 from csbench.linalg.operator import Operator
-from csbench.linalg.selection import contains
+from csbench.linalg.selection import changes, joined, without
+
+# A factor is updated if no more than this share of its columns leave or enter, and else made anew.
+MOST_UPDATED = 0.2
 
 
 class GramFit(Fit):
@@ -24,42 +27,48 @@ class GramFit(Fit):
         room = min(capacity, len(b))
         self._gram = np.empty((room, room), b.dtype)  # its lower triangle
         self._known = 0  # the leading columns whose Gram entries are up to date
+        self._factor: Cholesky | None = None  # of the present Gram matrix, if it is fit to update
 
     def select(self, support: Array) -> None:
-        stays = contains(support, self.support)
-        kept, entering = self.support[stays], support[~contains(self.support, support)]
-        if len(kept) == len(self.support) == len(support):
+        leaving, entering = changes(self.support, support)
+        if len(leaving) == len(entering) == 0:
             return
-        self._known = _keep(self._columns, self._gram, self._known, stays)
-        self.support = np.concatenate((kept, entering))
+        self.support, self._known = _exchange(
+            self._columns, self._gram, self._known, self.support, leaving, entering
+        )
         C = self._columns[: len(support)]
-        self.A.columns(entering, C[len(kept) :])
-        values = self._tall(C) if len(C) <= len(self.b) else self._wide(C)
+        self.A.columns(entering, C[len(C) - len(entering) :])
+        factor, self._factor = self._factor, None
+        values = self._tall(C, factor, leaving) if len(C) <= len(self.b) else self._wide(C)
         if values is None:
             cutoff = np.finfo(self.A.dtype).eps * max(C.shape) ** 0.5 * 10
             values = scipy.linalg.lstsq(C.T, self.b, cutoff, lapack_driver="gelsy")[0]
         self.values, self.residual = values, self.b - values @ C
 
-    def _tall(self, C: Array) -> Array | None:
+    def _tall(self, C: Array, factor: Cholesky | None, leaving: Array) -> Array | None:
         size, known = len(C), self._known
         if size == 0:
             return np.empty(0, C.dtype)
         gram, conjugate = self._gram[:size, :size], C.conj()
         if known < size:
-            gram[known:, :known] = conjugate[known:] @ C[:known].T
-            gram[known:, known:] = conjugate[known:] @ C[known:].T
+            np.matmul(conjugate[known:], C[:known].T, out=gram[known:, :known])
+            np.matmul(conjugate[known:], C[known:].T, out=gram[known:, known:])
         self._known = size
-        return _solve(gram, conjugate @ self.b, lambda x: conjugate @ (self.b - x @ C))
+        if factor and size <= len(factor.L) and len(leaving) + size - known <= MOST_UPDATED * size:
+            factor.update(leaving, gram)
+        else:
+            factor = Cholesky(gram)
+        self._factor = factor if factor.amplification < 1e6 else None
+        return _solve(factor, conjugate @ self.b, lambda x: conjugate @ (self.b - x @ C))
 
     def _wide(self, C: Array) -> Array | None:
         conjugate = C.conj()
-        y = _solve(C.T @ conjugate, self.b, lambda y: self.b - (conjugate @ y) @ C)
+        y = _solve(Cholesky(C.T @ conjugate), self.b, lambda y: self.b - (conjugate @ y) @ C)
         return None if y is None else conjugate @ y
 
 
-def _solve(gram: Array, rhs: Array, defect: Callable[[Array], Array]) -> Array | None:
+def _solve(factor: Cholesky, rhs: Array, defect: Callable[[Array], Array]) -> Array | None:
     """gram^-1 rhs, or None if `gram` is too near singular for Cholesky to be trusted."""
-    factor = Cholesky(gram)
     if not factor.amplification < 1e9:
         return None
     x = factor.solve(rhs)
@@ -72,19 +81,19 @@ def _solve(gram: Array, rhs: Array, defect: Callable[[Array], Array]) -> Array |
 
 
 @kernel
-def _keep(columns: Array, gram: Array, known: int, stays: Array) -> int:
-    """Move the columns that stay to the front, in order. Gives how many of them are known."""
-    sources, size, still_known = np.empty(len(stays), np.int64), 0, 0
-    for source in range(len(stays)):
-        if not stays[source]:
-            continue
-        sources[size] = source
-        if size < source:
-            target, column = columns[size], columns[source]
+def _exchange(
+    columns: Array, gram: Array, known: int, support: Array, leaving: Array, entering: Array
+) -> tuple[Array, int]:
+    """Close the gaps of the columns that leave. Gives the new support, and how much is known."""
+    sources, still_known = without(np.arange(len(support)), leaving), 0
+    for place, source in enumerate(sources):
+        still_known += source < known
+        if place < source:
+            target, column = columns[place], columns[source]
             for i in range(len(column)):
                 target[i] = column[i]
             if source < known:
-                for i in range(size + 1):
-                    gram[size, i] = gram[source, sources[i]]
-        size, still_known = size + 1, still_known + (source < known)
-    return still_known
+                target, row = gram[place], gram[source]
+                for i in range(place + 1):
+                    target[i] = row[np.uint64(sources[i])]  # unsigned: no test for a negative
+    return joined(without(support, leaving), entering), still_known

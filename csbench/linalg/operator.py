@@ -1,15 +1,13 @@
 """What a solver may ask of a matrix."""
 
-import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
-from functools import cached_property
 from typing import Any, Self, TypeVar
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from csbench.linalg.kernels import NO_INDICES, Array, norm
+from csbench.linalg.kernels import NO_INDICES, Array, kernel, norm
 from csbench.linalg.selection import top
 
 T = TypeVar("T")
@@ -24,6 +22,14 @@ def is_single(dtype: np.dtype) -> bool:
     return dtype.char in "fF"
 
 
+@kernel
+def _reciprocals(norms: Array) -> Array:
+    weights = np.empty(len(norms))
+    for j in range(len(norms)):
+        weights[j] = 1 / norms[j] if norms[j] > 0 else 0.0
+    return weights
+
+
 class Operator(ABC):
     """A matrix times diag(weights). The weights give unit columns without a copy."""
 
@@ -35,6 +41,7 @@ class Operator(ABC):
         self.dtype = dtype
         self.weights = np.ones(shape[1])
         self._shared: dict[Hashable, Any] = {}
+        self._local: dict[str, Any] = {}  # like `shared`, for what depends on a view's weights
         self._views: dict[tuple[bool, bool], Self] = {}
 
     @abstractmethod
@@ -71,18 +78,14 @@ class Operator(ABC):
         if screened and not unit:
             return self
         if (unit, screened) not in self._views:
-            view = self._views[unit, screened] = copy.copy(self)
-            view._views, view.screened = {}, screened
-            view.__dict__.pop("_local", None)
+            view = self._views[unit, screened] = object.__new__(type(self))
+            vars(view).update(vars(self), _views={}, _local={}, screened=screened)
             if unit:
-                norms = self.norms
-                view.weights = np.divide(1.0, norms, out=np.zeros(len(norms)), where=norms > 0)
+                view.weights = _reciprocals(self.norms)
         return self._views[unit, screened]
 
-    @cached_property
-    def _local(self) -> dict[str, Any]:
-        """Like `shared`, for what depends on this view's weights."""
-        return {}
+    def expect(self, searches: int) -> None:  # noqa: B027
+        """A hint that about this many searches for the largest correlations will follow."""
 
     def _product(self, multiply: Callable[[Array], Array], v: Array) -> Array:
         """Multiply in A's own type: a wider vector would make NumPy convert the whole matrix."""

@@ -18,7 +18,8 @@ from csbench.linalg.kernels import (
     norm,
 )
 from csbench.linalg.operator import Operator, is_single
-from csbench.linalg.selection import changes, joined
+from csbench.linalg.selection import changes, joined, without
+from csbench.linalg.triangle import back_substitute, drop_columns, forward_substitute, rotate
 
 BLOCK = 24  # from this many columns on, level-3 BLAS starts a factorisation faster
 
@@ -46,13 +47,13 @@ class UpdatingQR(Fit):
         self.support, length = _append(
             self._Q, self._R, self._z, self.residual, self.support, indices, self.dependence
         )
-        values = partial(_back_substitute, self._R, self._z, len(self.support))
+        values = partial(back_substitute, self._R, self._z, len(self.support))
         return Iterate(self.support, values, length)
 
     def remove(self, positions: Array) -> None:
         """Drop the columns at these ascending positions of the support."""
         self.support = _delete(self._Q, self._R, self._z, self.residual, self.support, positions)
-        self.values = _back_substitute(self._R, self._z, len(self.support))
+        self.values = back_substitute(self._R, self._z, len(self.support))
 
     def select(self, support: Array) -> None:
         if len(self.support) == 0 and len(support) >= BLOCK and self._start(support):
@@ -74,7 +75,7 @@ class UpdatingQR(Fit):
         self._R[:size, :size] = factor.L.T.conj()
         self._z[:size] = 0
         _project_out(Q, self.residual, self._z)
-        self.support, self.values = support, _back_substitute(self._R, self._z, size)
+        self.support, self.values = support, back_substitute(self._R, self._z, size)
         return True
 
     def clean_residual(self) -> None:
@@ -88,28 +89,21 @@ class UpdatingQR(Fit):
 
 @kernel
 def _project_out(Q: Array, v: Array, parts: Array) -> None:
-    """Take from v its part along each row of Q, and add those to `parts`."""
-    grouped = len(Q) - len(Q) % 4
-    for i in range(0, grouped, 4):
-        p, q, r, s = found = inner_four(Q[i], Q[i + 1], Q[i + 2], Q[i + 3], v)
-        add_four(v, (-p, -q, -r, -s), Q[i], Q[i + 1], Q[i + 2], Q[i + 3])
+    """Take from v its part along each row of Q, and add those to `parts`.
+
+    Four rows at a time, one from each quarter of Q, so that memory is read in four long streams.
+    """
+    quarter = len(Q) // 4
+    for i in range(quarter):
+        a, b, c, d = Q[i], Q[i + quarter], Q[i + 2 * quarter], Q[i + 3 * quarter]
+        p, q, r, s = found = inner_four(a, b, c, d, v)
+        add_four(v, (-p, -q, -r, -s), a, b, c, d)
         for j in range(4):
-            parts[i + j] += found[j]
-    for i in range(grouped, len(Q)):
+            parts[i + j * quarter] += found[j]
+    for i in range(4 * quarter, len(Q)):
         part = inner(Q[i], v)
         add_multiple(v, -part, Q[i])
         parts[i] += part
-
-
-@kernel
-def _back_substitute(R: Array, z: Array, size: int) -> Array:
-    x = z[:size].copy()
-    for j in range(size - 1, -1, -1):
-        row, known, rest = R[j, j + 1 : size], x[j + 1 :], x[j]
-        for i in range(len(row)):
-            rest -= row[i] * known[i]
-        x[j] = rest / R[j, j]
-    return x
 
 
 @kernel
@@ -142,38 +136,20 @@ def _append(
 
 @kernel
 def _delete(Q: Array, R: Array, z: Array, r: Array, support: Array, positions: Array) -> Array:
-    """Close each gap, then restore the triangle with Givens rotations."""
-    support = support.copy()
-    size = len(support)
-    for gap in positions[::-1]:
-        for j in range(size):
-            row = R[j, max(gap, j - 1) : size]
-            for i in range(len(row) - 1):
-                row[i] = row[i + 1]
-        size -= 1
-        for j in range(gap, size):
-            support[j] = support[j + 1]
-            length = np.hypot(abs(R[j, j]), abs(R[j + 1, j]))
-            c, s = R[j, j] / length, R[j + 1, j] / length
-            _rotate(R[j, j:size], R[j + 1, j:size], c.conjugate(), s.conjugate())
-            _rotate(z[j : j + 1], z[j + 1 : j + 2], c.conjugate(), s.conjugate())
-            _rotate(Q[j], Q[j + 1], c, s)
-        add_multiple(r, z[size], Q[size])
-    return support[:size]
-
-
-@kernel
-def _rotate(u: Array, v: Array, c: complex, s: complex) -> None:
-    for i in range(len(u)):
-        u[i], v[i] = c * u[i] + s * v[i], c.conjugate() * v[i] - s.conjugate() * u[i]
+    """Turn Q and z as R turns. The residual takes back what the last columns of Q then hold."""
+    rows, turns = drop_columns(R, len(support), positions)
+    for turn, i in enumerate(rows):
+        c, s = turns[turn, 0], turns[turn, 1]
+        rotate(z[i : i + 1], z[i + 1 : i + 2], c.conjugate(), s.conjugate())
+        rotate(Q[i], Q[i + 1], c, s)
+    for i in range(len(support) - len(positions), len(support)):
+        add_multiple(r, z[i], Q[i])
+    return without(support, positions)
 
 
 @kernel
 def _dual(Q: Array, R: Array, signs: Array) -> tuple[Array, Array]:
-    w = signs.copy()
-    u = np.zeros(Q.shape[1], Q.dtype)
+    w, u = forward_substitute(R, signs), np.zeros(Q.shape[1], Q.dtype)
     for j in range(len(w)):
-        w[j] /= R[j, j]
-        add_multiple(w[j + 1 :], -w[j], R[j, j + 1 :])
         add_multiple(u, w[j], Q[j])
-    return u, _back_substitute(R, w, len(w))
+    return u, back_substitute(R, w, len(w))

@@ -93,8 +93,13 @@ def _descending(indices: Array, scores: Array) -> Array:
 
 def top(values: Array, count: int, exclude: Array = NO_INDICES) -> Array:
     """The indices of the `count` nonzero values of largest magnitude outside `exclude`."""
-    scores = np.abs(values, dtype=np.float64)
-    scores[exclude] = 0.0
+    return _top_outside(np.abs(values, dtype=np.float64), count, exclude)
+
+
+@kernel
+def _top_outside(scores: Array, count: int, exclude: Array) -> Array:
+    for j in exclude:
+        scores[j] = 0.0
     return top_scores(scores, count)
 
 
@@ -129,6 +134,18 @@ def joined(first: Array, second: Array) -> Array:
     for i in range(len(second)):
         both[len(first) + i] = second[i]
     return both
+
+
+@kernel
+def without(values: Array, positions: Array) -> Array:
+    """The values other than those at these ascending positions."""
+    rest, passed = np.empty(len(values) - len(positions), values.dtype), 0
+    for i in range(len(values)):
+        if passed < len(positions) and positions[passed] == i:
+            passed += 1
+        else:
+            rest[i - passed] = values[i]
+    return rest
 
 
 @kernel

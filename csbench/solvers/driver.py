@@ -7,7 +7,7 @@ import numpy as np
 
 from csbench.errors import InputError
 from csbench.linalg.fit import Iterate
-from csbench.linalg.kernels import NO_INDICES, RANGE, Array, norm
+from csbench.linalg.kernels import NO_INDICES, RANGE, Array, kernel, norm
 from csbench.linalg.operator import Operator, double, is_single
 from csbench.registry import Entry
 from csbench.solvers.catalog import SOLVERS, Common, Iterates, Result, Traits
@@ -16,10 +16,13 @@ Callback = Callable[[Result], object]
 
 DIVERGED = 1e4  # times |b|. Iterations that recover can first overshoot |b| by a good deal.
 SAME_RESIDUAL = 1e-9
+DEFAULTS = Common()
 
 
 def split_options(options: dict[str, Any]) -> tuple[Common, dict[str, Any]]:
     """The options that the driver takes, and those of the solver itself."""
+    if not options:
+        return DEFAULTS, {}
     own = {name: value for name, value in options.items() if name not in SOLVERS.common}
     return Common(**{name: options[name] for name in options.keys() - own.keys()}), own
 
@@ -114,9 +117,19 @@ def _follow(
 def _without_dust(A: Operator, b: Array, iterate: Iterate, allowed: float) -> Iterate:
     """Drop the entries that only fit rounding error, as when k is above the true sparsity."""
     support, values, _ = iterate
-    matters = np.abs(values) * A.norms[support] * A.weights[support] > allowed / 10
-    if matters.all():
+    matters = _above(allowed / 10, support, values, A.norms, A.weights)
+    if len(matters) == len(support):
         return iterate
     support, values = support[matters], values[matters]
     cleaned = Iterate(support, values, norm(b - A.combine(support, values)))
     return cleaned if cleaned.residual_norm <= allowed else iterate
+
+
+@kernel
+def _above(least: float, support: Array, values: Array, norms: Array, weights: Array) -> Array:
+    """The positions of the entries that add more than `least` to A x."""
+    positions, count = np.empty(len(support), np.int64), 0
+    for i, j in enumerate(support):
+        positions[count] = i
+        count += abs(values[i]) * norms[j] * weights[j] > least
+    return positions[:count]

@@ -15,6 +15,7 @@ from csbench.solvers.catalog import SOLVERS, Iterates, Traits
 def omp(A: Operator, b: Array, k: int) -> Iterates:
     """Orthogonal matching pursuit: add the column that correlates most with the residual."""
     fit = least_squares(A, b, capacity=k, change=1)
+    A.expect(searches=k)
     for size in range(k):
         best, _ = A.largest(fit.residual, 1, fit.support)
         iterate = fit.grow(best)
