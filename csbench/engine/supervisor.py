@@ -5,6 +5,7 @@ running is known and the rest of its job goes on in a new process.
 """
 
 import contextlib
+import io
 import os
 import pickle
 import signal
@@ -32,7 +33,22 @@ ONE_THREAD = dict.fromkeys(
 # glibc would give each freed matrix back to the system, and fault its pages in again.
 KEEP_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 TICK = 0.05  # seconds between looks at the alarm
+NAP = 0.003  # seconds for which rows may gather
 GONE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
+
+
+class _Unhurried(io.RawIOBase):
+    """A pipe that naps before each read. To wake a reader costs as much as a quick task does."""
+
+    def __init__(self, pipe: Any) -> None:
+        self._pipe = pipe
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        time.sleep(NAP)
+        return self._pipe.readinto1(buffer)
 
 
 class Supervisor:
@@ -85,9 +101,10 @@ class Supervisor:
                 env=KEEP_PAGES | os.environ | ONE_THREAD | {"PYTHONPATH": paths},
                 start_new_session=True,  # Ctrl-C is for the runner to handle
             )
+        self._messages = io.BufferedReader(_Unhurried(self._process.stdout), 2**16)
         try:
             self._send(self._files)
-            pickle.load(self._process.stdout)
+            pickle.load(self._messages)
         except GONE:
             raise RunError("a worker process could not start") from None
 
@@ -97,7 +114,7 @@ class Supervisor:
         self._process.stdin.flush()
 
     def _next_row(self) -> Row:
-        while isinstance(message := pickle.load(self._process.stdout), tuple):
+        while isinstance(message := pickle.load(self._messages), tuple):
             self._deadline = None if message[0] is None else time.monotonic() + message[0]
         self._deadline = None
         return message
