@@ -16,8 +16,9 @@ from csbench.config.model import Config, Grid
 from csbench.config.views import Claim, Figure
 from csbench.config.vocabulary import METRICS
 from csbench.experiments.kinds import KINDS
+from csbench.experiments.provenance import read_provenance
 from csbench.experiments.replay import replay
-from csbench.experiments.results import Results, read_provenance
+from csbench.experiments.results import Results
 from csbench.experiments.runner import Options, Run
 
 ROOT = Path(__file__).parents[1]

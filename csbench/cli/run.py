@@ -41,9 +41,12 @@ def run(
 ) -> None:
     """Run the trials that are not stored yet, into DIR/<name>/."""
     from csbench.config.model import read_config
+    from csbench.experiments.oversize import refuse_oversize
 
     for config in configs:  # most faults show before the slow imports
-        read_config(config, trials)
+        checked = read_config(config, trials)
+        if scheduler is None:
+            refuse_oversize(*checked)
 
     from csbench.experiments.runner import Options, Run, connected
 

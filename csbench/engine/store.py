@@ -59,6 +59,9 @@ class Store:
             for folder in (self.folder, self._parts):
                 for leftover in folder.glob(DRAFTS):
                     leftover.unlink()
+            for path in self._files(self.parts()):  # later reads take only some of the columns
+                with self._noting_damage(path):
+                    _verify(path)
             try:
                 yield
             finally:
@@ -68,12 +71,15 @@ class Store:
     def parts(self) -> list[Path]:
         return sorted(self._parts.glob("[0-9]" * 9 + ".parquet"))
 
+    def _files(self, parts: list[Path]) -> list[Path]:
+        return [self.whole] * self.whole.exists() + parts
+
     def read(self, columns: Sequence[str] | None = None) -> pa.Table:
         """Every row once. A damaged file is named in a warning; a writer also sets it aside."""
         while True:
             parts = self.parts()
             try:
-                return self._read([self.whole] * self.whole.exists() + parts, columns)
+                return self._read(self._files(parts), columns)
             except FileNotFoundError:  # a run has just merged it
                 if parts == self.parts():
                     raise
@@ -95,15 +101,32 @@ class Store:
             for path in sources:
                 path.unlink(missing_ok=True)
 
-    def compact(self, revise: Callable[[pa.Table], pa.Table], order: Sequence[str]) -> None:
-        """Leave one sorted file, which holds `revise` of every row."""
+    def compact(
+        self,
+        revise: Callable[[pa.Table], pa.Table],
+        order: Sequence[str],
+        revised: Sequence[str] | None = None,
+    ) -> None:
+        """Leave one sorted file, which holds `revise` of every row.
+
+        `revised` names the columns that `revise` needs. They show whether there is work to do.
+        """
         self.flush()
-        parts, stored = self.parts(), self.read()
-        table = revise(stored)
-        if parts or not self.whole.exists() or not _same(stored, table):
-            indices = pc.sort_indices(table, [(name, "ascending") for name in order])
-            self._write(self.whole, table, indices)
+        parts = self.parts()
+        if parts or not self._is_revised(revise, revised):
+            _release_memory()
+            self._write_sorted(revise(self.read()), order)
+            _release_memory()
         self._remove(parts)
+
+    def _write_sorted(self, table: pa.Table, order: Sequence[str]) -> None:
+        self._write(self.whole, table, pc.sort_indices(table, [(n, "ascending") for n in order]))
+
+    def _is_revised(
+        self, revise: Callable[[pa.Table], pa.Table], columns: Sequence[str] | None
+    ) -> bool:
+        stored = self.read(columns)
+        return self.whole.exists() and _same(stored, revise(stored))
 
     def clear(self) -> None:
         self.whole.unlink(missing_ok=True)
@@ -139,17 +162,22 @@ class Store:
         )
         tables = [schema.empty_table()]
         for path in paths:
-            try:
+            with self._noting_damage(path):
                 tables.append(_read_file(path, schema))
-            except (FileNotFoundError, PermissionError, MemoryError):
-                raise
-            except (pa.ArrowException, OSError) as error:
-                self._report_damage(path, error)
         table = pa.concat_tables(tables)
         if len(paths) > 1 and len(ids := pc.unique(table["id"])) < len(table):
             last = len(table) - 1 - pc.index_in(ids, table["id"][::-1].combine_chunks()).to_numpy()
             table = table.take(np.sort(last))
         return table
+
+    @contextlib.contextmanager
+    def _noting_damage(self, path: Path) -> Iterator[None]:
+        try:
+            yield
+        except (FileNotFoundError, PermissionError, MemoryError):
+            raise
+        except (pa.ArrowException, OSError) as error:
+            self._report_damage(path, error)
 
     def _report_damage(self, path: Path, error: Exception) -> None:
         remedy = "a rerun computes its rows again"
@@ -193,6 +221,18 @@ def _read_file(path: Path, schema: pa.Schema) -> pa.Table:
         )
     columns = [table[f.name] if f.name in present else pa.nulls(len(table), f.type) for f in schema]
     return pa.table(columns, names=schema.names).cast(schema)
+
+
+def _verify(path: Path) -> None:
+    """Check every page, a group of rows at a time."""
+    with pq.ParquetFile(path, page_checksum_verification=True) as file:
+        for group in range(file.num_row_groups):
+            file.read_row_group(group, use_threads=False)
+
+
+def _release_memory() -> None:
+    """Arrow keeps what it frees, and merging is a run's peak."""
+    pa.default_memory_pool().release_unused()
 
 
 def _same(a: pa.Table, b: pa.Table) -> bool:

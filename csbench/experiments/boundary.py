@@ -108,3 +108,6 @@ class BoundaryPlan(Plan):
                 self.series.setdefault(trial.series.key, trial.series)
                 jobs[trial.series.cell.matrix_key, trial.number][trial.id] = trial
         return (list(job.values()) for job in jobs.values())
+
+    def ids(self, known: Known) -> Iterator[str]:
+        return (trial.id for job in self.wanted(known) for trial in job)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from csbench.experiments.series import Measure, Series, Trial
@@ -39,6 +40,11 @@ class Plan:
                 step = max(1, LONGEST_JOB // len(group))
                 for start in range(0, len(numbers), step):
                     yield [Trial(one, t) for t in numbers[start : start + step] for one in group]
+
+    def ids(self, known: Known) -> Iterator[str]:
+        """Those of the wanted trials, in any order. Much quicker than making the trials."""
+        numbers = range(self.trials)
+        return chain.from_iterable(map(one.trial_id, numbers) for one in self.series.values())
 
     def missing(self, known: Known) -> Iterator[list[Trial]]:
         jobs = ([trial for trial in job if trial.id not in known] for job in self.wanted(known))

@@ -1,5 +1,6 @@
 """The progress bar."""
 
+import math
 import sys
 from collections.abc import Iterable
 
@@ -11,10 +12,11 @@ from csbench.experiments.series import Trial
 FIXED = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} elapsed, {remaining} left{postfix}"
 OPEN_ENDED = "{desc}: {elapsed} elapsed{postfix}"
 TYPICAL_OVERHEAD = 100_000  # of a trial, in bytes of matrix
+TRANSFORM = 100  # times n log2(n): the bytes of a dense matrix that is about as slow to solve with
 
 
 class Progress:
-    """Counts a trial by the size of its matrix, and the pace from the first result on.
+    """Counts a trial by the size of its problem, and the pace from the first result on.
 
     So neither compiling nor a grid that ends with its largest sizes misleads the time left.
     """
@@ -40,7 +42,9 @@ class Progress:
     def _weight(self, trial: Trial) -> int:
         key = trial.series.key
         if key not in self._weights:
-            self._weights[key] = TYPICAL_OVERHEAD + matrix_bytes(trial.series.cell)
+            cell = trial.series.cell
+            vectors = int(TRANSFORM * cell.n * math.log2(cell.n))
+            self._weights[key] = TYPICAL_OVERHEAD + matrix_bytes(cell) + vectors
         return self._weights[key]
 
     def update(self, trials: list[Trial]) -> None:

@@ -1,5 +1,6 @@
-"""What made a run's results. It names no host and no user."""
+"""The record of what made a folder's results. It names no host and no user."""
 
+import json
 import platform
 import subprocess
 from datetime import UTC, datetime
@@ -11,8 +12,38 @@ import threadpoolctl
 
 import csbench
 from csbench.engine.machine import usable_cores
+from csbench.engine.store import FORMAT_VERSION, require_known_format
+from csbench.errors import InputError
+from csbench.files import write_bytes
 
+PROVENANCE = "provenance.json"
+FIELDS = {"kind": str, "inputs": dict, "runs": list}
 LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "pyarrow", "pandas")
+
+
+class DamagedError(InputError):
+    """A file that a rerun writes anew cannot be read."""
+
+
+def write_provenance(
+    folder: Path, kind: str, inputs: dict[str, Any], runs: list[dict[str, Any]]
+) -> None:
+    record = {"format_version": FORMAT_VERSION, "kind": kind, "inputs": inputs, "runs": runs}
+    write_bytes(folder / PROVENANCE, f"{json.dumps(record, indent=2)}\n".encode())
+
+
+def read_provenance(folder: Path) -> dict[str, Any]:
+    path = folder / PROVENANCE
+    damaged = DamagedError(f"{path} is missing or damaged; run the config again")
+    try:
+        record = json.loads(path.read_bytes())
+        version = int(record["format_version"])
+    except (OSError, ValueError, KeyError, TypeError, OverflowError):
+        raise damaged from None
+    require_known_format(version, path)
+    if not all(isinstance(record.get(key), kind) for key, kind in FIELDS.items()):
+        raise damaged
+    return record
 
 
 def describe_run(config_folder: Path) -> dict[str, Any]:

@@ -13,7 +13,8 @@ from csbench.engine.worker import describe
 from csbench.errors import InputError, NotApplicableError
 from csbench.experiments import plugins, recovery, rip
 from csbench.experiments.kinds import KINDS
-from csbench.experiments.results import Results, read_provenance
+from csbench.experiments.provenance import read_provenance
+from csbench.experiments.results import Results
 from csbench.experiments.series import Series, from_row
 from csbench.experiments.workbench import Workbench
 from csbench.linalg.dense import Dense

@@ -1,6 +1,5 @@
 """A results folder: its config, its provenance and its trials."""
 
-import json
 import logging
 import math
 import os
@@ -15,17 +14,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from csbench.config.writing import to_yaml
-from csbench.engine.store import FORMAT_VERSION, Store, require_known_format, stored_schema
+from csbench.engine.store import Store, stored_schema
 from csbench.errors import InputError
 from csbench.experiments.experiment import Experiment, resolve
 from csbench.experiments.kinds import KINDS
 from csbench.experiments.plan import Known, Plan
+from csbench.experiments.provenance import PROVENANCE, read_provenance, write_provenance
+from csbench.experiments.provenance import DamagedError as DamagedError
 from csbench.experiments.view_checks import check_views
 from csbench.files import write_bytes
 
-CONFIG, PROVENANCE = "config.yaml", "provenance.json"
+CONFIG = "config.yaml"
 FAILED = ("error", "timeout")
 LABELS = ("solver", "matrix", "signal")
+REVISED = ("series", "current", "variant", *LABELS)  # the columns that `revised` reads and writes
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,7 @@ class Results:
         return dict(zip(ids, map(known_error, outcomes), strict=True))
 
     def wanted_ids(self, known: Known) -> pa.Array:
-        jobs = self.plan.wanted(known)
-        return pa.array((trial.id for job in jobs for trial in job), pa.string())
+        return pa.array(self.plan.ids(known), pa.string())
 
     def revised(self, table: pa.Table, wanted: pa.Array) -> pa.Table:
         """With the config's present labels, and `current` on the rows that it names."""
@@ -97,13 +98,7 @@ class Results:
     def save_description(self, runs: list[dict[str, Any]], inputs: dict[str, Any]) -> None:
         """The provenance goes first, since the config cannot be opened without its inputs."""
         experiment = self.experiment
-        provenance = {
-            "format_version": FORMAT_VERSION,
-            "kind": experiment.config.kind,
-            "inputs": inputs | experiment.inputs,
-            "runs": runs,
-        }
-        write_bytes(self.folder / PROVENANCE, f"{json.dumps(provenance, indent=2)}\n".encode())
+        write_provenance(self.folder, experiment.config.kind, inputs | experiment.inputs, runs)
         write_bytes(self.folder / CONFIG, to_yaml(experiment.resolved).encode())
 
 
@@ -129,24 +124,6 @@ def known_error(outcome: dict[str, Any]) -> float:
     if outcome["status"] == "ok":
         return outcome.get("rel_error") or 0.0
     return math.nan if outcome["status"] == "skipped" else math.inf
-
-
-def read_provenance(folder: Path) -> dict[str, Any]:
-    path = folder / PROVENANCE
-    try:
-        record = json.loads(path.read_bytes())
-        version, _ = (
-            int(record["format_version"]),
-            (record["kind"], *record["runs"], *record["inputs"]),
-        )
-    except (OSError, ValueError, KeyError, TypeError):
-        raise DamagedError(f"{path} is missing or damaged; run the config again") from None
-    require_known_format(version, path)
-    return record
-
-
-class DamagedError(InputError):
-    """A file that a rerun writes anew cannot be read."""
 
 
 def find_results(paths: Sequence[Path], default: Path = Path("results")) -> list[Results]:

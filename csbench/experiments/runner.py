@@ -5,6 +5,7 @@ import itertools
 import logging
 import os
 import time
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,16 +22,11 @@ from csbench.errors import InputError, import_extra, size_text
 from csbench.experiments.experiment import resolve
 from csbench.experiments.kinds import KINDS
 from csbench.experiments.memory import worker_bytes
+from csbench.experiments.oversize import too_large
 from csbench.experiments.plan import Known
 from csbench.experiments.progress import Progress
-from csbench.experiments.provenance import describe_run
-from csbench.experiments.results import (
-    PROVENANCE,
-    DamagedError,
-    Results,
-    known_error,
-    read_provenance,
-)
+from csbench.experiments.provenance import PROVENANCE, DamagedError, describe_run, read_provenance
+from csbench.experiments.results import REVISED, Results, known_error
 from csbench.experiments.series import Trial
 
 ROW_ORDER = ("m", "n", "k", "trial", "id")
@@ -119,13 +115,7 @@ class Run:
         if free is not None and self.worker_memory > free:
             largest = max((p.cell for p in self.results.experiment.points), key=lambda c: c.m * c.n)
             with self.results.experiment.document.blamed():
-                raise InputError(
-                    f"one job at m = {largest.m:,}, n = {largest.n:,} needs "
-                    f"{size_text(self.worker_memory)} of memory, and the limit is the "
-                    f"{size_text(free)} available; try smaller sizes, `dtype: float32` "
-                    "or a matrix-free ensemble",
-                    ("grid",),
-                )
+                raise too_large(largest.m, largest.n, size_text(self.worker_memory), free)
 
     def _check_folder(self) -> None:
         folder, kind = self.results.folder, self.results.experiment.config.kind
@@ -148,8 +138,8 @@ class Run:
     def survey(self) -> tuple[int, int]:
         """The numbers of trials to run, so far as they are known, and of those already stored."""
         known, plan = self._known(), self.results.plan
-        missing = sum(map(len, plan.missing(known)))
-        return missing, sum(map(len, plan.wanted(known))) - missing
+        stored = Counter(map(known.__contains__, plan.ids(known)))
+        return stored[False], stored[True]
 
     def execute(self, show_progress: bool) -> int:
         """Returns the number of trials that were run."""
@@ -159,7 +149,7 @@ class Run:
             if self.options.force:
                 results.store.clear()
             known = self._known()
-            runs, busy = earlier["runs"], any(results.plan.missing(known))
+            runs, busy = earlier["runs"], any(id_ not in known for id_ in results.plan.ids(known))
             if busy:
                 runs.append(describe_run(results.experiment.document.folder))
             results.save_description(runs, earlier["inputs"])
@@ -172,7 +162,7 @@ class Run:
                 results.save_description(runs, earlier["inputs"])
             wanted = results.wanted_ids(known)
             del known
-            results.store.compact(lambda table: results.revised(table, wanted), ROW_ORDER)
+            results.store.compact(lambda table: results.revised(table, wanted), ROW_ORDER, REVISED)
         return count
 
     def _earlier(self) -> dict[str, Any]:

@@ -47,6 +47,9 @@ class Series:
     def key(self) -> str:
         return digest(**self.cell.identity, solver=self.solver.identity, **self.protocol)
 
+    def trial_id(self, number: int) -> str:
+        return f"{self.key}-{number}"
+
     @cached_property
     def columns(self) -> Row:
         cell, solver = self.cell, self.solver
@@ -94,7 +97,7 @@ class Trial(NamedTuple):
 
     @property
     def id(self) -> str:
-        return f"{self.series.key}-{self.number}"
+        return self.series.trial_id(self.number)
 
     def run(self, context: Context) -> Row:
         return self.series.measure(self.series, self.number, context)

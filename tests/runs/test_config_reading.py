@@ -13,9 +13,14 @@ from hypothesis import strategies as st
 from csbench import InputError
 from csbench.config.bundled import bundled_configs
 from csbench.config.document import open_document
+from csbench.config.model import read_config
 from csbench.config.writing import to_yaml
+from csbench.experiments import oversize
 from csbench.experiments.experiment import resolve
+from csbench.experiments.memory import worker_bytes
+from csbench.experiments.results import Results
 from csbench.experiments.runner import Options, Run
+from csbench.problems.matrices import MATRICES
 
 CLEAN = """\
 # café
@@ -165,7 +170,10 @@ FAULTS = [
     (f"grid: {{m: {HUGE}, n: {HUGE}, k: {HUGE}}}\nsolvers: omp", r"limit of 10,000,000"),
     (BASE + "trials: 1e12\n", r"limit of 10,000,000"),
     ("grid: {m: 9, n: 9, rho: {start: 0, stop: 1, step: 1e-9}}\nsolvers: omp", r"limit of 100,000"),
-    ("grid: {m: 1e6, n: 1e8, k: 2}\nsolvers: omp", r"needs 900.0 TB of memory, and the limit"),
+    ("grid: {m: 1e6, n: 1e8, k: 2}\nsolvers: omp", r"a.yaml:1: .* at least 900.0 TB of memory"),
+    ("grid: {m: 1e6, delta: 0.01, k: 2}\nsolvers: omp", r"n = 100,000,000 needs at least 900.0 TB"),
+    ("grid: {m: 9, n: 1e13, k: 2, matrix: dct}\nsolvers: omp", r"at least 3,200.0 TB of memory"),
+    (GRID + "solvers: {name: ompr_hash, tables: 1e12}", r"needs [\d,.]+ TB of memory, and the"),
     ("kind: rip\nmethod: exact\ngrid: {m: 20, n: 400, k: 9}\n", r"the limit is 2,000,000"),
     (BASE + "figures: [{x: k, metric: residal}]", r":3: .*did you mean 'residual'"),
     (BASE + "figures: [{x: nois}]", r":3: .*did you mean 'noise'"),
@@ -192,13 +200,29 @@ def test_a_wrong_config_exits_2_and_writes_nothing(project, text, message):
     assert not (project.folder / "results").exists()
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["run", "--help"], ["run", "bomb.yaml"]])
+@pytest.mark.parametrize(
+    "arguments", [["--help"], ["run", "--help"], ["run", "bomb.yaml"], ["run", "huge.yaml"]]
+)
 def test_help_and_refusals_need_no_heavy_import(project, arguments):
     project.write("bomb.yaml", BASE + "trials: 1e12\n")
+    project.write("huge.yaml", "grid: {m: 1e6, n: 1e8, k: 2}\nsolvers: omp")
     command = [sys.executable, "-X", "importtime", "-m", "csbench", *arguments]
     imported = set(subprocess.run(command, capture_output=True, text=True).stderr.split())
     assert "click" in imported
     assert not imported & {"numba", "pandas", "matplotlib", "scipy"}
+
+
+@pytest.mark.parametrize("dtype", ["float64", "float32"])
+@pytest.mark.parametrize("name", [n for e in MATRICES for n in (e.name, *e.aliases) if n != "file"])
+def test_the_quick_memory_check_is_close_below_the_full_estimate(name, dtype, monkeypatch):
+    grid = {"m": 2**11, "n": 2**26, "k": 2}
+    config = {"matrix": {"name": name, "dtype": dtype}, "grid": grid, "solvers": "omp"}
+    needed = worker_bytes(Results(None, resolve(config)).plan.series.values(), "recovery")
+    monkeypatch.setattr(oversize, "free_memory", lambda: needed)
+    oversize.refuse_oversize(*read_config(config))
+    monkeypatch.setattr(oversize, "free_memory", lambda: needed // 3)
+    with pytest.raises(InputError, match="needs at least"):
+        oversize.refuse_oversize(*read_config(config))
 
 
 def test_the_schema_takes_the_bundled_configs_and_refuses_typos(project):

@@ -113,6 +113,27 @@ def test_a_truncated_file_is_named_and_repaired(project, name):
     pd.testing.assert_frame_equal(project.rows("a"), clean)
 
 
+@pytest.mark.parametrize("fault", [{"runs": {}}, {"inputs": []}, {"format_version": float("inf")}])
+def test_a_provenance_record_of_the_wrong_shape_is_damaged(tmp_path, fault):
+    record = {"format_version": 1, "kind": "rip", "inputs": {}, "runs": []}
+    (tmp_path / "provenance.json").write_text(json.dumps(record | fault))
+    with pytest.raises(ValueError, match=r"provenance\.json is missing or damaged"):
+        csbench.load(tmp_path, current=True)
+
+
+@pytest.mark.parametrize("column", ["id", "residual"])
+def test_a_wrong_byte_in_any_column_is_repaired_by_one_rerun(project, column):
+    project.write("a.yaml", CONFIG)
+    project.cli("run", "a.yaml", "--trials", 1)
+    clean, path = project.rows("a"), project.folder / "results/a/trials.parquet"
+    chunk = pq.read_metadata(path).row_group(0).column(pq.read_schema(path).names.index(column))
+    content = bytearray(path.read_bytes())
+    content[chunk.data_page_offset - 1] ^= 1  # the end of the column's dictionary of values
+    path.write_bytes(content)
+    assert "trials.parquet is damaged" in project.cli("run", "a.yaml", "--trials", 1).stderr
+    pd.testing.assert_frame_equal(project.rows("a"), clean)
+
+
 def test_a_damaged_part_costs_only_its_own_rows(project):
     project.write("a.yaml", CONFIG)
     project.cli("run", "a.yaml")
