@@ -1,10 +1,11 @@
 """A matrix known only by its products."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import Self
 
 import numpy as np
 
-from csbench.linalg.kernels import Array, norm
+from csbench.linalg.kernels import Array, gather_rows, norm
 from csbench.linalg.operator import Operator
 
 Product = Callable[[Array], Array]
@@ -13,6 +14,8 @@ Product = Callable[[Array], Array]
 # columns are given their root-mean-square norm, estimated from a few random products.
 EXACT_NORMS_UP_TO = 2**26
 PROBES = 8
+# Preparing keeps the entries of a matrix up to this size, to spare fits a product for each column.
+MOST_KEPT = 2**18
 
 
 class MatrixFree(Operator):
@@ -37,12 +40,26 @@ class MatrixFree(Operator):
     def _adjoint(self, r: Array) -> Array:
         return self._products[1](r)
 
+    def _rows(self) -> Iterator[Array]:
+        m = self.shape[0]
+        return (self._product(self._adjoint, np.eye(1, m, i)[0]).conj() for i in range(m))
+
+    def prepare(self) -> Self:
+        if self.shape[0] * self.shape[1] <= MOST_KEPT:
+            self.shared("columns", lambda: np.column_stack(list(self._rows())))
+        return super().prepare()
+
+    def columns(self, indices: Array, out: Array) -> Array:
+        if "columns" in self._shared:
+            return gather_rows(self._shared["columns"], self.weights, indices, out)
+        return super().columns(indices, out)
+
     def _norms(self) -> Array:
         m, n = self.shape
         if self._known_norms:
             return self._known_norms(np.arange(m))
         if m * n <= EXACT_NORMS_UP_TO:
-            rows = (self._product(self._adjoint, np.eye(1, m, i)[0]) for i in range(m))
+            rows = self._shared["columns"].T if "columns" in self._shared else self._rows()
             return np.sqrt(sum(np.abs(row) ** 2 for row in rows))
         probes = (np.random.default_rng(seed).choice([-1.0, 1.0], m) for seed in range(PROBES))
         energy = np.mean([norm(self._product(self._adjoint, r)) ** 2 for r in probes])

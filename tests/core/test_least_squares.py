@@ -2,8 +2,11 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from instances import error, gaussian, normal
 
+from csbench.linalg.cholesky import Cholesky
 from csbench.linalg.inputs import wrap
 from csbench.linalg.iterative import IterativeFit
 from csbench.linalg.normal_equations import GramFit
@@ -23,7 +26,7 @@ def assert_solves(fit, A, b, close):
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.complex128])
-@pytest.mark.parametrize(("size", "change"), [(10, 1), (60, 1), (60, 25), (78, 2)])
+@pytest.mark.parametrize(("size", "change"), [(10, 1), (60, 1), (60, 5), (60, 25), (78, 2)])
 @pytest.mark.parametrize("name", FITS)
 def test_follows_a_changing_support(name, size, change, dtype):
     rng = np.random.default_rng(0)
@@ -38,15 +41,42 @@ def test_follows_a_changing_support(name, size, change, dtype):
         support = np.concatenate((staying, rng.permutation(outside)[:change]))
 
 
-def test_thousands_of_updates_do_not_drift():
+@pytest.mark.parametrize("name", ["qr", "gram"])
+def test_thousands_of_updates_do_not_drift(name):
     rng = np.random.default_rng(0)
     A, b = gaussian(rng, 60, 120), normal(rng, 60)
-    fit, order = UpdatingQR(wrap(A), b, 55), np.arange(120)
+    fit, order = FITS[name](wrap(A), b, 55), np.arange(120)
     for _ in range(3000):
         swap = [rng.integers(55), rng.integers(55, 120)]
         order[swap] = order[swap[::-1]]
         fit.select(order[:55].copy())
     assert_solves(fit, A, b, 1e-10)
+
+
+@settings(max_examples=100, derandomize=True, deadline=None, database=None)
+@given(
+    dtype=st.sampled_from([np.float64, np.complex128]),
+    leaving=st.sets(st.integers(0, 11)),
+    entering=st.integers(0, 12),
+)
+def test_an_updated_cholesky_factor_solves_the_new_system(dtype, leaving, entering):
+    rng = np.random.default_rng(0)
+    C, gaps = normal(rng, (30, 24), dtype), np.array(sorted(leaving), np.int64)
+    factor = Cholesky(C[:, :12].conj().T @ C[:, :12])
+    C = np.delete(C[:, : 12 + min(entering, len(gaps))], gaps, axis=1)
+    gram, rhs = C.conj().T @ C, normal(rng, C.shape[1], dtype)
+    factor.update(gaps, np.tril(gram))
+    np.testing.assert_allclose(gram @ factor.solve(rhs), rhs, atol=1e-12)
+
+
+def test_an_update_that_brings_a_repeated_column_gets_the_least_norm():
+    rng = np.random.default_rng(0)
+    A, b = gaussian(rng, 50, 40), normal(rng, 50)
+    A[:, 30] = A[:, 5]
+    fit = GramFit(wrap(A), b, 30)
+    for first in range(10):
+        fit.select(np.arange(first, first + 30))
+        assert_solves(fit, A, b, 1e-9)
 
 
 @pytest.mark.parametrize("condition", [1e2, 1e4, 1e6, 1e8])

@@ -49,11 +49,13 @@ def test_adjoint(kind, dtype):
         assert forward == pytest.approx(backward, rel=precision(dtype))
 
 
+@pytest.mark.parametrize("prepared", [False, True])
 @pytest.mark.parametrize("unit", [False, True])
 @pytest.mark.parametrize(("kind", "dtype"), EVERY)
-def test_operations_match_the_array(kind, dtype, unit):
+def test_operations_match_the_array(kind, dtype, unit, prepared):
     rng = np.random.default_rng(1)
     operator, A = pair(kind, dtype)
+    operator = operator.prepare() if prepared else operator
     norms, close = np.linalg.norm(A, axis=0), precision(dtype)
     assert error(operator.norms, norms) < close
     rows = rng.permutation(M)[:25]
