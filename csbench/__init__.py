@@ -1,9 +1,9 @@
 """An experiment runner for compressed sensing, with fast and checked baselines."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from csbench.errors import InputError, NotApplicableError, RunError
+from csbench.lazy import lazy_names
 
 __version__ = "0.1.0"
 __all__ = [
@@ -36,13 +36,7 @@ _HOMES = {
     "run": "experiments.runner",
     "solve": "solvers",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'csbench' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(f"csbench.{_HOMES[name]}"), name)
-    return globals()[name]
+__getattr__ = lazy_names(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

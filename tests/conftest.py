@@ -5,9 +5,13 @@ import textwrap
 
 import pandas as pd
 import pytest
+import scipy.linalg  # noqa: F401 (loads its own BLAS)
 from click.testing import CliRunner
+from threadpoolctl import threadpool_limits
 
 from csbench.cli import main
+
+threadpool_limits(1)  # tests run side by side, and waiting BLAS threads would spin on their cores
 
 
 class Project:

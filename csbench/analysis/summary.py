@@ -40,7 +40,7 @@ def search_summary(study: Study) -> pd.DataFrame:
         f"{' or '.join(searches['quantity'].unique())} at {100 * study.config.level:g}% success"
     )
     table = searches[keys].astype(object).map(number)
-    table[answer] = searches.assign(note="").apply(interval_text, axis=1)
+    table[answer] = searches.apply(interval_text, axis=1)
     return table.assign(trials=searches["trials"].astype(str), status=searches["status"])
 
 

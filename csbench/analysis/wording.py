@@ -16,7 +16,7 @@ def number(value: Any, digits: int = 6) -> str:
 
 def interval_text(cell: Any) -> str:
     """An estimate, its interval and its note, to the digits that the interval supports."""
-    value, low, high, note = cell["estimate"], cell["low"], cell["high"], cell["note"]
+    value, low, high, note = cell["estimate"], cell["low"], cell["high"], cell.get("note")
     if math.isnan(value):
         return note or "-"
     ends = [low, high] if low < high and (math.isfinite(low) or math.isfinite(high)) else []

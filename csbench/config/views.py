@@ -87,6 +87,10 @@ class View(Section):
                 return Comparison(how, axis, value)
         return None
 
+    def of_metric(self, metric: str) -> Self:
+        """The same view of another metric, to which the published values do not belong."""
+        return self.model_copy(update={"metric": metric, "published": []})
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         given = [how for how in COMPARISONS if getattr(self, how, None)]

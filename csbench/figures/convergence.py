@@ -23,10 +23,8 @@ def convergence(study: Study, spec: Figure) -> Iterator[Exhibit]:
     palette, data = looks(study, "solver"), []
     figure, grid = style.panel_grid(len(panels))
     for axes, (at, trials) in zip(grid, panels, strict=True):
-        entries, lengths = (
-            {},
-            trials["trace_error"].map(len).groupby(trials["solver"], observed=True),
-        )
+        entries = {}
+        lengths = trials["trace_error"].map(len).groupby(trials["solver"], observed=True)
         t = np.arange(max(2, int(1.1 * lengths.median().max())) + 1)
         for solver, rows in groups(trials, ["solver"]):
             look = palette[solver["solver"]]
@@ -35,7 +33,7 @@ def convergence(study: Study, spec: Figure) -> Iterator[Exhibit]:
             axes.plot(t, middle, **look._asdict(), markevery=max(1, len(t) // 25))
             axes.fill_between(t, low, high, color=look.color, alpha=0.18, linewidth=0)
             factor = intervals.mean(rows["contraction"], rows["draw"])
-            text = interval_text(factor._asdict() | {"note": ""})
+            text = interval_text(factor._asdict())
             entries[f"{solver['solver']}: factor {text}"] = sample(look)
             curve = {
                 "iteration": t,

@@ -22,10 +22,7 @@ OPEN: dict[str, Any] = {"markerfacecolor": "white"}
 
 
 def curves(study: Study, spec: Figure) -> Iterator[Exhibit]:
-    others = [
-        spec.model_copy(update={"metric": name, "published": []}) for name in spec.beside or []
-    ]
-    views = [spec, *others]
+    views = [spec, *map(spec.of_metric, spec.beside or [])]
     keys = [*(spec.panels or []), spec.by, *published_axes(spec)]
     found = [estimate(study, view, keys) for view in views]
     panel_axes = [key for key in found[0].keys if key not in (spec.by, spec.x)]
@@ -89,7 +86,7 @@ def _lines(axes: Axes, study: Study, view: Figure, rows: pd.DataFrame) -> dict[s
             label += " (no results)"
         entries[label] = sample(look)
     if view.reference and view.x not in TEXT_AXES:
-        of_problem = view.model_copy(update={"metric": view.reference, "published": []})
+        of_problem = view.of_metric(view.reference)
         level = estimate(study, of_problem).table.groupby(view.x)["estimate"].mean()
         (entries[METRICS[view.reference].title],) = axes.plot(level, "--", color=REFERENCE.color)
     if view.comparison and not view.payback:
@@ -129,7 +126,7 @@ def _with_fits(
     fits = estimate(study, fitting, [view.by]).table
     texts = [interval_text(fit) for _, fit in fits.iterrows()]
     if view.reference:
-        reference = estimate(study, fitting.model_copy(update={"metric": view.reference})).table
+        reference = estimate(study, fitting.of_metric(view.reference)).table
         texts.append(number(reference["estimate"].mean(), 3))
     entries = {
         f"{label}: {view.fit} {text}": line

@@ -25,9 +25,7 @@ def democracy(study: Study, spec: Figure) -> Iterator[Exhibit]:
     palette, points, fits = looks(study, "solver"), [], []
     for axes, (at, rows) in zip(grid, panels, strict=True):
         colour, entries = palette[at["solver"]].color, {}
-        drops = rows[["max_drop_random", "max_drop_all"]].fillna(
-            -1
-        )  # a failed trial recovers nothing
+        drops = rows[["max_drop_random", "max_drop_all"]].fillna(-1)  # where a trial failed
         least = drops.groupby(rows["m"]).min()
         points.append(least.reset_index().assign(**at))
         for metric, sets, face, dashes in (
@@ -39,9 +37,7 @@ def democracy(study: Study, spec: Figure) -> Iterator[Exhibit]:
             ends = np.array([line.onset.estimate, D.index.max()])
             axes.plot(ends, line.intercept + line.slope.estimate * ends, dashes, color=colour, lw=1)
             axes.plot(D.clip(lower=0), "o", color=colour, markerfacecolor=face)
-            slope, onset = (
-                interval_text(v._asdict() | {"note": ""}) for v in (line.slope, line.onset)
-            )
+            slope, onset = (interval_text(v._asdict()) for v in (line.slope, line.onset))
             fit = f"slope {line.slope.estimate:.3f}, starts at M = {line.onset.estimate:.0f}"
             label = sets if np.isnan(line.intercept) else f"{sets}: {fit}"
             entries[label] = sample(Look(colour, "o"), markerfacecolor=face, ls=dashes, lw=1)

@@ -21,10 +21,8 @@ def images(study: Study, spec: Figure) -> Iterator[Exhibit]:
     """A row for each cell: the original, then each solver's picture from the first trial."""
     trials = select(study.trials, spec.where).dropna(subset="picture")
     keys = study.free_axes(trials, ["solver"])
-    cells, solvers = (
-        list(groups(trials, keys)),
-        list(trials["solver"].drop_duplicates().sort_values()),
-    )
+    cells = list(groups(trials, keys))
+    solvers = list(trials["solver"].drop_duplicates().sort_values())
     signals = [s for grid in study.config.grid for s in grid.signal or study.config.signal]
     camera = any(s.name.lower() == "image" and not s.options.get("path") for s in signals)
     for start in range(0, len(cells), ROWS_PER_PAGE):

@@ -15,7 +15,8 @@ from csbench import __version__
 from csbench.analysis.claims import check
 from csbench.analysis.study import Study
 from csbench.analysis.summary import problems, summary
-from csbench.experiments.results import CONFIG, Results, read_provenance
+from csbench.experiments.provenance import read_provenance
+from csbench.experiments.results import CONFIG, Results
 from csbench.figures.render import exhibits, picture
 
 

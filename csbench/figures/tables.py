@@ -19,11 +19,7 @@ def tables(study: Study, spec: Figure) -> Iterator[Exhibit]:
     data = []
     across = [spec.x] if spec.x and spec.measure not in FITTED else []
     for metric in [spec.metric, *(spec.beside or [])]:
-        view = (
-            spec
-            if metric == spec.metric
-            else spec.model_copy(update={"metric": metric, "published": []})
-        )
+        view = spec if metric == spec.metric else spec.of_metric(metric)
         found = estimate(study, view, [*(spec.panels or []), spec.by, *published_axes(spec)])
         table = with_published(found, view).assign(metric=metric)
         if view.minus or view.over:

@@ -1,12 +1,12 @@
 """Users' own files: matrices, vectors and pictures in, recovered signals out."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from csbench.files.atomic import replacing, write_bytes
 from csbench.files.encoding import decode_text
 from csbench.files.faults import SizeError
 from csbench.files.variables import split_variable
+from csbench.lazy import lazy_names
 
 __all__ = [
     "CAMERA_CREDIT",
@@ -36,9 +36,4 @@ _HOMES = {
     "read_vectors": "read",
     "write_vectors": "write",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(__name__, _HOMES)

@@ -43,9 +43,7 @@ def without_numbering(
         return table
     steps = np.diff(table[:, 0].real)
     is_numbering = len(table) >= run
-    if (
-        size and len(table) != size and size in (width, width - 1)
-    ):  # the vectors are rows: size decides
+    if size and len(table) != size and size in (width, width - 1):  # the vectors are rows
         is_numbering = width > size and (is_numbering or cells[0][0] == "0")
     if is_numbering and counts([row[0] for row in cells]) and np.all(steps == 1):
         _say_left_out(path, "column", cells[0][0])

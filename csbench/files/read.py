@@ -16,7 +16,7 @@ from csbench.files.matlab import read_mat
 from csbench.files.npy import read_npy, read_npz
 from csbench.files.text import read_text
 from csbench.files.variables import shape_text, split_variable
-from csbench.linalg.inputs import floating
+from csbench.linalg.inputs import first_not_finite, floating
 
 HDF5 = b"\x89HDF\r\n\x1a\n"
 READERS = {
@@ -120,19 +120,14 @@ def _checked(spec: str, array: Any) -> Any:
         if hasattr(array, "check_format"):  # damaged indices would point outside the arrays
             array.check_format(full_check=True)
         array = scipy.sparse.csc_array(array.reshape(array.shape[0], -1), dtype=dtype)
-        if not np.isfinite(array.data).all():
-            entries = array.tocoo()
-            at = np.argmin(np.isfinite(entries.data))
-            raise _not_finite(spec, entries.data[at], (entries.row[at], entries.col[at]))
-        return array
-    array = np.asarray(array, dtype)
-    if not (finite := np.isfinite(array)).all():
-        index = np.unravel_index(np.argmin(finite), array.shape)
-        raise _not_finite(spec, array[index], index)
+    else:
+        array = np.asarray(array, dtype)
+    if fault := first_not_finite(array):
+        raise _not_finite(spec, *fault)
     return array
 
 
-def _not_finite(spec: str, value: complex, index: tuple[Any, ...]) -> InputError:
+def _not_finite(spec: str, value: complex, index: list[int]) -> InputError:
     place = ", ".join(f"{axis} {i + 1}" for axis, i in zip(("row", "column"), index, strict=False))
     return InputError(
         f"{spec} holds NaN or infinity: {value} in {place or 'its one entry'}, counting from 1; "

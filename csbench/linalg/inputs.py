@@ -32,10 +32,7 @@ def wrap(A: Any, reorder: bool = False) -> Operator:
         _check_shape(A.shape)
         matrix = scipy.sparse.csc_array(A, dtype=floating(A.dtype, "A"), copy=True)
         matrix.sum_duplicates()
-        if not np.isfinite(matrix.data).all():
-            entries = matrix.tocoo()
-            first = np.argmin(np.isfinite(entries.data))
-            raise _not_finite("A", entries.data[first], (entries.row[first], entries.col[first]))
+        require_finite(matrix, "A")
         with np.errstate(over="ignore"):
             return _checked(Sparse(matrix), matrix.data)
     if hasattr(A, "matvec"):
@@ -76,19 +73,26 @@ def floating(dtype: Any, name: str) -> np.dtype:
     return np.dtype(np.float32 if dtype.kind == "f" and dtype.itemsize <= 4 else np.float64)
 
 
-def require_finite(array: Array, name: str) -> None:
-    finite = np.isfinite(array)
-    if np.count_nonzero(finite) < array.size:
-        index = np.unravel_index(np.argmin(finite), array.shape)
-        raise _not_finite(name, array[index], index)
+def require_finite(array: Any, name: str) -> None:
+    if fault := first_not_finite(array):
+        raise InputError(f"{name} holds NaN or infinity: {fault[0]} at index {fault[1]}")
+
+
+def first_not_finite(array: Any) -> tuple[complex, list[int]] | None:
+    """The value and index of the first NaN or infinity in an array or a sparse matrix."""
+    sparse = _is_sparse(array)
+    finite = np.isfinite(array.data if sparse else array)
+    if np.count_nonzero(finite) == finite.size:
+        return None
+    first = np.argmin(finite)
+    if sparse:
+        return array.data[first], [int(axis[first]) for axis in array.tocoo().coords]
+    index = np.unravel_index(first, array.shape)
+    return array[index], list(map(int, index))
 
 
 def _is_sparse(value: Any) -> bool:
     return type(value) is not np.ndarray and scipy.sparse.issparse(value)  # which is slow
-
-
-def _not_finite(name: str, value: Any, index: tuple[Any, ...]) -> InputError:
-    return InputError(f"{name} holds NaN or infinity: {value} at index {list(map(int, index))}")
 
 
 def _check_shape(shape: tuple[int, ...]) -> None:

@@ -112,10 +112,8 @@ def rate_difference(
     differences = np.asarray(differences, float)
     estimate, low, high = mean(differences, clusters, confidence)
     room = float(wilson(0.0, _numbered(clusters, len(differences)).max() + 1, confidence)[1])
-    low, high = (
-        min(low, estimate - room * (1 + estimate)),
-        max(high, estimate + room * (1 - estimate)),
-    )
+    low = min(low, estimate - room * (1 + estimate))
+    high = max(high, estimate + room * (1 - estimate))
     return Interval(estimate, max(-1.0, low), min(1.0, high))
 
 

@@ -4,8 +4,6 @@ import math
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from scipy.optimize import minimize_scalar
-
 Signs = Literal["signed", "nonnegative", "complex"]
 
 
@@ -20,6 +18,7 @@ def donoho_tanner(delta: float, signs: Signs = "signed") -> Minimax:
 
     g(z) is the risk of soft thresholding pure noise of unit variance at z.
     """
+    from scipy.optimize import minimize_scalar  # slow to import, and few workers need it
 
     def risk(z: float) -> float:
         if signs == "complex":
