@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from csbench.linalg.kernels import Array, kernel, norm
+from csbench.linalg.kernels import Array, conjugated, kernel, norm
 from csbench.linalg.triangle import back_substitute, drop_columns, forward_substitute
 
 
@@ -41,17 +41,7 @@ class Cholesky:
 
 @kernel
 def _solve(R: Array, rhs: Array) -> Array:
-    w = forward_substitute(R, rhs)
-    _conjugate(w)
-    x = back_substitute(R, w, len(w))
-    _conjugate(x)
-    return x
-
-
-@kernel
-def _conjugate(v: Array) -> None:
-    for i in range(len(v)):
-        v[i] = v[i].conjugate()
+    return conjugated(back_substitute(R, conjugated(forward_substitute(R, rhs)), len(rhs)))
 
 
 @kernel
@@ -59,8 +49,7 @@ def _extend(R: Array, rows: Array) -> bool:
     """Add the Gram matrix's last rows. False if it is no longer positive definite."""
     count, size = rows.shape
     for j in range(size - count, size):
-        column = rows[j + count - size, : j + 1].copy()
-        _conjugate(column)
+        column = conjugated(rows[j + count - size, : j + 1])
         w = forward_substitute(R, column[:j])
         square = column[j].real - norm(w) ** 2
         if not square > 0:
@@ -74,8 +63,8 @@ def _extend(R: Array, rows: Array) -> bool:
 @kernel
 def _amplification(R: Array, diagonal: Array) -> float:
     probe = np.empty(len(diagonal), R.dtype)
-    for i in range(len(probe)):  # follows no pattern that a matrix would
-        probe[i] = np.sqrt(diagonal[i].real) * np.cos(i * i % 1009)
+    for i in range(len(probe)):  # from -1.2 to 1.2, in no pattern that a matrix would follow
+        probe[i] = np.sqrt(diagonal[i].real) * ((i * i * 40503 % 1009) / 420 - 1.2)
     image = _solve(R, probe)
     for i in range(len(image)):
         image[i] *= np.sqrt(diagonal[i].real)

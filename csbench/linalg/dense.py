@@ -40,13 +40,16 @@ class Dense(Operator):
         return Dense(self.rows.T[rows])
 
     def prepare(self) -> Self:
-        if self._screenable:
-            self.shared("screen", lambda: Screen.of(self.rows))
+        self._build_screen()
         return super().prepare()
 
     def expect(self, searches: int) -> None:
-        if searches > 2 * SCANS_BEFORE_SCREEN:
-            self._shared["scans"] = SCANS_BEFORE_SCREEN
+        if searches > 2 * SCANS_BEFORE_SCREEN and self.screened:
+            self._build_screen()
+
+    def _build_screen(self) -> None:
+        if self._screenable:
+            self.shared("screen", lambda: Screen.of(self.rows))
 
     def _result(self, size: int, v: Array) -> Array:
         return np.zeros(size, v.dtype if v.dtype.kind == "c" else double(self.dtype))
@@ -64,20 +67,19 @@ class Dense(Operator):
     def columns(self, indices: Array, out: Array) -> Array:
         return kernels.gather_rows(self.rows, self.weights, indices, out)
 
-    def _screen(self) -> Screen | None:
-        if "screen" not in self._local:
-            if not (self._screenable and self.screened):
-                return None
-            scans = self._shared["scans"] = self._shared.get("scans", 0) + 1
-            if "screen" not in self._shared and scans <= SCANS_BEFORE_SCREEN:
-                return None
-            screen = self.shared("screen", lambda: Screen.of(self.rows))
-            self._local["screen"] = screen.weighted(self.weights)
-        return self._local["screen"]
+    def screen(self) -> Screen | None:
+        """That of this view, if it has been built and may be used."""
+        if "screen" not in self._local and self.screened and "screen" in self._shared:
+            self._local["screen"] = self._shared["screen"].weighted(self.weights)
+        return self._local.get("screen")
 
     def largest(self, r: Array, count: int, exclude: Array = NO_INDICES) -> tuple[Array, Array]:
-        if 4 * count < self.shape[1] and r.dtype.kind == "f" and (screen := self._screen()):
-            return screen.largest(self.rows, self.weights, r, count, exclude)
+        if 4 * count < self.shape[1] and r.dtype.kind == "f" and self.screened:
+            scans = self._shared["scans"] = self._shared.get("scans", 0) + 1
+            if scans > SCANS_BEFORE_SCREEN and "screen" not in self._shared:
+                self._build_screen()
+            if screen := self.screen():
+                return screen.largest(self.rows, self.weights, r, count, exclude)
         return super().largest(r, count, exclude)
 
     def gradient(self, r: Array, support: Array, count: int) -> tuple[Array, Array, Array]:

@@ -61,6 +61,14 @@ def norm(v: Array) -> float:
 
 
 @kernel
+def conjugated(v: Array) -> Array:
+    out = np.empty(len(v), v.dtype)
+    for i in range(len(v)):
+        out[i] = v[i].conjugate()
+    return out
+
+
+@kernel
 def add_multiple(v: Array, factor: Any, u: Array) -> None:
     """v += factor u."""
     for i in range(len(v)):

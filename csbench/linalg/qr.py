@@ -8,6 +8,7 @@ from scipy.linalg import get_blas_funcs
 from csbench.linalg.cholesky import Cholesky
 from csbench.linalg.fit import Fit, Iterate
 from csbench.linalg.kernels import (
+    NO_INDICES,
     Array,
     add_four,
     add_multiple,
@@ -38,30 +39,41 @@ class UpdatingQR(Fit):
         self._R = np.empty((capacity + 1, capacity + 1), b.dtype)  # its upper triangle
         self._z = np.empty(capacity + 1, b.dtype)
 
+    @property
+    def factors(self) -> tuple[Array, Array, Array]:
+        return self._Q, self._R, self._z
+
     def add(self, indices: Array) -> None:
-        self.values = self.grow(indices).values()
+        self._replace(NO_INDICES, indices)
 
     def grow(self, indices: Array) -> Iterate:
-        """Later columns leave this part of R and z alone, so back substitution can wait."""
         self.A.columns(indices, self._Q[len(self.support) :])
-        self.support, length = _append(
-            self._Q, self._R, self._z, self.residual, self.support, indices, self.dependence
+        self.support, length = append_columns(
+            *self.factors, self.residual, self.support, indices, self.dependence
         )
-        values = partial(back_substitute, self._R, self._z, len(self.support))
-        return Iterate(self.support, values, length)
+        return self.iterate_at(len(self.support), length)
+
+    def iterate_at(self, size: int, residual_norm: float) -> Iterate:
+        """Later columns leave this part of R and z alone, so back substitution can wait."""
+        values = partial(back_substitute, self._R, self._z, size)
+        return Iterate(self.support[:size], values, residual_norm)
 
     def remove(self, positions: Array) -> None:
         """Drop the columns at these ascending positions of the support."""
-        self.support = _delete(self._Q, self._R, self._z, self.residual, self.support, positions)
-        self.values = back_substitute(self._R, self._z, len(self.support))
+        self._replace(positions, NO_INDICES)
 
     def select(self, support: Array) -> None:
         if len(self.support) == 0 and len(support) >= BLOCK and self._start(support):
             return
         leaving, entering = changes(self.support, support)
         if len(leaving) or len(entering):
-            self.support = _delete(self._Q, self._R, self._z, self.residual, self.support, leaving)
-            self.add(entering)
+            self._replace(leaving, entering)
+
+    def _replace(self, leaving: Array, entering: Array) -> None:
+        columns = self.A.columns(entering, np.empty((len(entering), len(self.b)), self.b.dtype))
+        self.support, self.values = _exchange(
+            *self.factors, self.residual, self.support, leaving, entering, columns, self.dependence
+        )
 
     def _start(self, support: Array) -> bool:
         """Factor many columns at once by Cholesky QR, if they are well enough conditioned."""
@@ -107,7 +119,7 @@ def _project_out(Q: Array, v: Array, parts: Array) -> None:
 
 
 @kernel
-def _append(
+def append_columns(
     Q: Array, R: Array, z: Array, r: Array, old: Array, new: Array, dependence: float
 ) -> tuple[Array, float]:
     """Orthogonalise the new columns, which wait in Q after the old. Gives the support and |r|."""
@@ -145,6 +157,28 @@ def _delete(Q: Array, R: Array, z: Array, r: Array, support: Array, positions: A
     for i in range(len(support) - len(positions), len(support)):
         add_multiple(r, z[i], Q[i])
     return without(support, positions)
+
+
+@kernel
+def _exchange(
+    Q: Array,
+    R: Array,
+    z: Array,
+    r: Array,
+    support: Array,
+    leaving: Array,
+    entering: Array,
+    columns: Array,
+    dependence: float,
+) -> tuple[Array, Array]:
+    """The support and the values once the `leaving` positions give way to these columns."""
+    support = _delete(Q, R, z, r, support, leaving)
+    for position in range(len(columns)):
+        target, column = Q[len(support) + position], columns[position]
+        for i in range(len(column)):
+            target[i] = column[i]
+    support, _ = append_columns(Q, R, z, r, support, entering, dependence)
+    return support, back_substitute(R, z, len(support))
 
 
 @kernel

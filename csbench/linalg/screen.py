@@ -45,7 +45,7 @@ class Screen:
     def largest(
         self, rows: Array, weights: Array, r: Array, count: int, exclude: Array
     ) -> tuple[Array, Array]:
-        return _largest(
+        return screened_largest(
             self.panels, self.gain, self.slack, self.scale, rows, weights, r, count, exclude
         )
 
@@ -97,7 +97,7 @@ def _panel_products(context: Any, panel: Any, p: Any, out: Any) -> Any:
 
 
 @kernel
-def _largest(
+def screened_largest(
     panels: Array,
     gain: Array,
     slack: Array,

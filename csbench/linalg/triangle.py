@@ -5,29 +5,44 @@ R stands in the leading rows and columns of a larger array, whose other entries 
 
 import numpy as np
 
-from csbench.linalg.kernels import Array, add_multiple, kernel
+from csbench.linalg.kernels import Array, add_four, conjugated, inner_four, kernel
 from csbench.linalg.selection import without
 
 
 @kernel
 def back_substitute(R: Array, z: Array, size: int) -> Array:
-    """The x with R x = z."""
-    x = z[:size].copy()
-    for j in range(size - 1, -1, -1):
-        row, known, rest = R[j, j + 1 : size], x[j + 1 :], x[j]
-        for i in range(len(row)):
-            rest -= row[i] * known[i]
-        x[j] = rest / R[j, j]
-    return x
+    """The x with R x = z. Four rows at a time, and in conjugates, as `inner_four` wants."""
+    y = conjugated(z[:size])
+    end = size
+    while end > 0:
+        start = (end - 1) // 4 * 4
+        if end < size:
+            a, b, c, d = R[start, end:], R[start + 1, end:], R[start + 2, end:], R[start + 3, end:]
+            known = inner_four(a, b, c, d, y[end:])
+            for i in range(4):
+                y[start + i] -= known[i]
+        for j in range(end - 1, start - 1, -1):
+            for i in range(j + 1, end):
+                y[j] -= R[j, i].conjugate() * y[i]
+            y[j] *= 1 / R[j, j].conjugate()
+        end = start
+    return conjugated(y)
 
 
 @kernel
 def forward_substitute(R: Array, z: Array) -> Array:
-    """The w with R' w = z, where ' transposes and does not conjugate."""
+    """The w with R' w = z, where ' transposes and does not conjugate. Four rows at a time."""
     w = z.copy()
-    for j in range(len(w)):
-        w[j] /= R[j, j]
-        add_multiple(w[j + 1 :], -w[j], R[j, j + 1 :])
+    for start in range(0, len(w), 4):
+        end = min(start + 4, len(w))
+        for j in range(start, end):
+            w[j] *= 1 / R[j, j]
+            for i in range(j + 1, end):
+                w[i] -= w[j] * R[j, i]
+        if end < len(w):
+            found = -w[start], -w[start + 1], -w[start + 2], -w[start + 3]
+            a, b, c, d = R[start, end:], R[start + 1, end:], R[start + 2, end:], R[start + 3, end:]
+            add_four(w[end:], found, a, b, c, d)
     return w
 
 

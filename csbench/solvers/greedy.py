@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from csbench.linalg.burst import grow_in_bursts
 from csbench.linalg.kernels import Array, norm
 from csbench.linalg.least_squares import least_squares
 from csbench.linalg.operator import Operator
@@ -16,7 +17,8 @@ def omp(A: Operator, b: Array, k: int) -> Iterates:
     """Orthogonal matching pursuit: add the column that correlates most with the residual."""
     fit = least_squares(A, b, capacity=k, change=1)
     A.expect(searches=k)
-    for size in range(k):
+    yield from grow_in_bursts(fit, k)  # the loop below, compiled, wherever that can be done
+    for size in range(len(fit.support), k):
         best, _ = A.largest(fit.residual, 1, fit.support)
         iterate = fit.grow(best)
         if len(fit.support) == size:  # the residual is orthogonal to every column

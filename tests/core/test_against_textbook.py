@@ -109,3 +109,19 @@ def test_ompr_with_a_short_step_never_raises_the_residual():
     csbench.solve(A, b, 25, "ompr", step=step, callback=lambda s: residuals.append(s.residual_norm))
     assert len(residuals) > 3
     assert np.all(np.diff(residuals) <= 1e-12)
+
+
+@pytest.mark.parametrize("rank", [7, 16, 60])
+@pytest.mark.parametrize("sparsity", [3, 16, 40])
+def test_omp_in_compiled_bursts_takes_the_steps_of_its_plain_loop(sparsity, rank):
+    """A burst may end early at an exact fit or a dependent column, and be cut by `max_iter`."""
+    A, x, _ = problem(60, 300, sparsity)
+    A[rank:] = 0
+    b = A @ x + 0.1 * (np.arange(60) >= rank)
+    for max_iter in (None, 5):
+        bursts, plain = (
+            csbench.solve(A, b, 40, screen=s, max_iter=max_iter) for s in (True, False)
+        )
+        assert (bursts.iterations, bursts.stop) == (plain.iterations, plain.stop)
+        assert bursts.residual_norm == pytest.approx(plain.residual_norm, abs=1e-12)
+        assert error(A @ bursts.x, A @ plain.x) < 1e-9
