@@ -11,6 +11,7 @@ from csbench.experiments.series import Trial
 
 FIXED = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} elapsed, {remaining} left{postfix}"
 OPEN_ENDED = "{desc}: {elapsed} elapsed{postfix}"
+STARTING = "starting (a first run also compiles)"
 TYPICAL_OVERHEAD = 100_000  # of a trial, in bytes of matrix
 TRANSFORM = 100  # times n log2(n): the bytes of a dense matrix that is about as slow to solve with
 
@@ -33,6 +34,7 @@ class Progress:
             desc=name,
             total=total or None,
             bar_format=FIXED if total else OPEN_ENDED,
+            postfix=STARTING,
             disable=not show,
             smoothing=0,
             miniters=0,
@@ -52,8 +54,8 @@ class Progress:
             self._bar.unpause()
         self.done += len(trials)
         of = f" of {self._count:,}" if self._count else ""
-        self._bar.set_postfix_str(f"{self.done:,}{of} trials", refresh=False)
         if self.done:
+            self._bar.set_postfix_str(f"{self.done:,}{of} trials", refresh=False)
             self._bar.update(sum(map(self._weight, trials)))
 
     def close(self) -> None:

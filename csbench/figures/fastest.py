@@ -53,6 +53,7 @@ def fastest(study: Study, spec: Figure) -> Iterator[Exhibit]:
         entries["Donoho–Tanner 1-norm transition"] = draw_theory(axes, rows)
         finish(figure, [axes], entries, title)
         caption = (
-            f"The solver of least median time among those with {100 * level:g}% success or more."
+            f"The solver of least median time among those with {100 * level:g}% success or more. "
+            "In the white cells there is none."
         )
         yield Exhibit(caption, table, figure, suffix=suffix)

@@ -33,8 +33,8 @@ DRAWERS: dict[str, Callable[[Study, Figure], Iterator[Exhibit]]] = {
 NO_DATES = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-def exhibits(study: Study) -> Iterator[tuple[str, str | None, Exhibit]]:
-    """Each exhibit with its file name and its title."""
+def exhibits(study: Study, titled: bool = True) -> Iterator[tuple[str, str | None, Exhibit]]:
+    """Each exhibit with its file name and its title, which is also drawn on a `titled` plot."""
     if study.trials.empty:
         return
     specs = study.config.figures or default_figures(study)
@@ -47,7 +47,7 @@ def exhibits(study: Study) -> Iterator[tuple[str, str | None, Exhibit]]:
         with style.styled():
             drawn = list(DRAWERS[spec.type](study, spec))
             for exhibit in drawn:
-                if exhibit.plot and spec.title:
+                if titled and exhibit.plot and spec.title:
                     title = style.wrapped(spec.title, int(10 * exhibit.plot.get_figwidth()))
                     exhibit.plot.suptitle(f"{title}\n{exhibit.plot.get_suptitle()}".strip())
         yield from ((name + exhibit.suffix, spec.title, exhibit) for exhibit in drawn)

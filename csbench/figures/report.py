@@ -50,7 +50,7 @@ def _section(results: Results) -> dict[str, Any]:
                 "width": exhibit.plot and round(96 * exhibit.plot.get_figwidth()),
                 "table": exhibit.table,
             }
-            for name, title, exhibit in exhibits(study)
+            for name, title, exhibit in exhibits(study, titled=False)
         ],
         "trials": len(study.trials),
         "missing": study.missing,
