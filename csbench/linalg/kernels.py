@@ -20,12 +20,19 @@ RANGE = 1e50
 def kernel(function: Function) -> Function:
     """Compile on first use and cache on disk.
 
-    Sums may be reordered, so that they vectorise. NaN and infinity keep their meaning. Kernels
-    are plain loops, because NumPy's sorts, joins and masks each take seconds to compile. The cache
-    misses an edit to a callee in another file: delete `__pycache__` after one.
+    Sums may be reordered, so that they vectorise. NaN and infinity keep their meaning. Callees are
+    always inlined: otherwise a process runs whichever copy of one it loaded first, and the copies
+    round differently. Kernels are plain loops, because NumPy's sorts, joins and masks each take
+    seconds to compile. The cache misses an edit to a callee in another file: delete `__pycache__`
+    after one.
     """
-    flags = {"reassoc", "contract", "nsz"}
-    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=flags)(function)
+    compiled = numba.njit(
+        nogil=True,
+        error_model="numpy",
+        fastmath={"reassoc", "contract", "nsz"},
+        forceinline=True,
+        no_cfunc_wrapper=True,
+    )(function)
     with contextlib.suppress(RuntimeError):  # no folder is writable: compile in each process
         compiled.enable_caching()
     return cast(Function, compiled)

@@ -1,5 +1,10 @@
 """The three fits against LAPACK, along supports that change as a solver's would."""
 
+import os
+import subprocess
+import sys
+import textwrap
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -119,3 +124,19 @@ def test_an_iterate_survives_later_changes(name):
     copies = support.copy(), values.copy()
     fit.select(np.arange(2, 8))
     assert np.array_equal(support, copies[0]) and np.array_equal(values, copies[1])
+
+
+def test_kernels_round_alike_when_fresh_and_when_cached(tmp_path):
+    code = textwrap.dedent("""
+        import numpy as np
+        from csbench.linalg.inputs import wrap
+        from csbench.linalg.qr import UpdatingQR
+        A = np.random.default_rng(0).standard_normal((31, 60)).view(complex).T
+        fit = UpdatingQR(wrap(A), A[:, 30], 20)
+        print([fit.grow(np.array([j])).values().tobytes() for j in range(20)])
+    """)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    fresh, cached = (
+        subprocess.check_output([sys.executable, "-c", code], env=environment) for _ in range(2)
+    )
+    assert list(tmp_path.rglob("*.nbc")) and fresh == cached
