@@ -3,6 +3,7 @@
 python scripts/survive_kills.py [RUNS]
 """
 
+import itertools
 import os
 import random
 import signal
@@ -97,13 +98,14 @@ def main(runs: int) -> None:
     rng = random.Random(0)
     with tempfile.TemporaryDirectory() as name:
         seconds, ages = clean_run(folder := Path(name)), []
-        for index in range(runs):
+        for index in itertools.count():
             delay = rng.uniform(0.1, 0.95) * seconds
             status, age = interrupt(folder, f"run{index}", delay)
-            ages.append(age)
-            print(
-                f"killed after {delay:.2f} s (status {status}); oldest work repeated: {age:.2f} s"
-            )
+            if status == -signal.SIGKILL:  # and not finished first
+                ages.append(age)
+                print(f"killed after {delay:.2f} s; oldest work repeated: {age:.2f} s", flush=True)
+            if len(ages) == runs:
+                break
     print(f"{runs} runs resumed to the clean run's rows; oldest work repeated: {max(ages):.2f} s")
 
 
