@@ -20,7 +20,7 @@ import csbench
 
 SIZES = [(200, 1000, 20), (400, 4000, 40), (1000, 10_000, 100), (500, 100_000, 25)]
 TINY = (20, 50, 2)
-WARM_UP = (64, 256, 6)  # run first and thrown away, so that nothing is loaded or compiled later
+WARM_UP = (64, 256, 10)  # run first and thrown away, so that nothing is loaded or compiled later
 BUDGET = 3.0  # seconds after which a contender takes no more signals of one size
 LARGEST_GRAM = 10_000  # columns: 800 MB
 LARGEST_PROGRAM = 250_000  # entries of A that HiGHS is given

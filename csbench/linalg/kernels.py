@@ -26,7 +26,7 @@ def kernel(function: Function) -> Function:
     seconds to compile. The cache misses an edit to a callee in another file: delete `__pycache__`
     after one.
     """
-    compiled = numba.njit(
+    compiled = numba.njit(  # type: ignore[call-overload]
         nogil=True,
         error_model="numpy",
         fastmath={"reassoc", "contract", "nsz"},
@@ -65,6 +65,12 @@ def norm(v: Array) -> float:
     for i in range(len(v)):
         total += np.float64(v[i].real) ** 2 + np.float64(v[i].imag) ** 2
     return np.sqrt(total)
+
+
+@kernel
+def copy_into(source: Array, target: Array) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
 
 
 @kernel

@@ -7,7 +7,7 @@ import scipy.linalg
 
 from csbench.linalg.cholesky import Cholesky
 from csbench.linalg.fit import Fit
-from csbench.linalg.kernels import Array, kernel, norm
+from csbench.linalg.kernels import Array, copy_into, kernel, norm
 from csbench.linalg.operator import Operator
 from csbench.linalg.selection import changes, joined, without
 
@@ -89,9 +89,7 @@ def _exchange(
     for place, source in enumerate(sources):
         still_known += source < known
         if place < source:
-            target, column = columns[place], columns[source]
-            for i in range(len(column)):
-                target[i] = column[i]
+            copy_into(columns[source], columns[place])
             if source < known:
                 target, row = gram[place], gram[source]
                 for i in range(place + 1):

@@ -13,6 +13,7 @@ from csbench.linalg.kernels import (
     add_four,
     add_multiple,
     aligned,
+    copy_into,
     inner,
     inner_four,
     kernel,
@@ -174,9 +175,7 @@ def _exchange(
     """The support and the values once the `leaving` positions give way to these columns."""
     support = _delete(Q, R, z, r, support, leaving)
     for position in range(len(columns)):
-        target, column = Q[len(support) + position], columns[position]
-        for i in range(len(column)):
-            target[i] = column[i]
+        copy_into(columns[position], Q[len(support) + position])
     support, _ = append_columns(Q, R, z, r, support, entering, dependence)
     return support, back_substitute(R, z, len(support))
 

@@ -7,19 +7,13 @@ of the leaders are computed again in full precision.
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
 
-import numba
 import numpy as np
-from llvmlite import ir
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from csbench.linalg.kernels import Array, correlate_rows, kernel, norm
-from csbench.linalg.quantise import PANEL, quantise
+from csbench.linalg.quantise import quantise
+from csbench.linalg.scan import scan
 from csbench.linalg.selection import floor_of_largest, reaching, top_scores
-
-AHEAD = 16  # pairs of rows fetched early: the hardware's own prefetch stops at each page
 
 
 @dataclass(frozen=True)
@@ -45,59 +39,13 @@ class Screen:
     def largest(
         self, rows: Array, weights: Array, r: Array, count: int, exclude: Array
     ) -> tuple[Array, Array]:
-        return screened_largest(
+        return _largest(
             self.panels, self.gain, self.slack, self.scale, rows, weights, r, count, exclude
         )
 
 
-@intrinsic
-def _panel_products(context: Any, panel: Any, p: Any, out: Any) -> Any:
-    """out[c] = the sum over i and h of panel[i, c, h] p[2 i + h], in int32.
-
-    Written as portable LLVM vectors, in the pattern that becomes one multiply-add of pairs
-    (pmaddwd, vpdpwssd). The loop vectoriser finds only a form that is half as fast.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        panel, p, out = (
-            context.make_array(kind)(context, builder, value)
-            for kind, value in zip(signature.args, arguments, strict=True)
-        )
-
-        def vector(bits: int, size: int) -> Any:
-            return ir.VectorType(ir.IntType(bits), size)
-
-        def load(array: Any, kind: Any, index: Any) -> Any:
-            start = builder.bitcast(array.data, kind.as_pointer())
-            return builder.load(builder.gep(start, [index]), align=1)
-
-        def prefetch(array: Any, offset: Any) -> None:
-            address, flag = builder.gep(array.data, [offset]), ir.IntType(32)
-            kind = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])
-            function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-            builder.call(function, [address, flag(0), flag(3), flag(1)])  # read, keep, data
-
-        def pick(value: Any, lanes: list[int]) -> Any:
-            return builder.shuffle_vector(value, value, vector(32, len(lanes))(lanes))
-
-        wide, sums = vector(32, 2 * PANEL), vector(32, PANEL)
-        total = cgutils.alloca_once_value(builder, sums(None))
-        with cgutils.for_range(builder, builder.extract_value(panel.shape, 0)) as loop:
-            for line in (0, 64):
-                offset = builder.mul(loop.index, loop.index.type(2 * PANEL))
-                prefetch(panel, builder.add(offset, offset.type(AHEAD * 2 * PANEL + line)))
-            entries = load(panel, vector(8, 2 * PANEL), loop.index)
-            pair = pick(load(p, vector(16, 2), loop.index), [0, 1] * PANEL)
-            products = builder.mul(builder.sext(entries, wide), builder.sext(pair, wide))
-            even, odd = (pick(products, list(range(h, 2 * PANEL, 2))) for h in (0, 1))
-            builder.store(builder.add(builder.load(total), builder.add(even, odd)), total)
-        builder.store(builder.load(total), builder.bitcast(out.data, sums.as_pointer()), align=4)
-
-    return numba.void(panel, p, out), generate
-
-
 @kernel
-def screened_largest(
+def _largest(
     panels: Array,
     gain: Array,
     slack: Array,
@@ -108,16 +56,24 @@ def screened_largest(
     count: int,
     exclude: Array,
 ) -> tuple[Array, Array]:
-    length = norm(r)
-    if length == 0 or count == 0:
-        return np.empty(0, np.int64), np.empty(0)
-    p = np.zeros(2 * panels.shape[1], np.int16)
-    for i in range(len(r)):
-        p[i] = np.int32(np.rint(r[i] * (scale / length)))
-    products = np.empty(len(panels) * PANEL, np.int32)
-    for panel in range(len(panels)):
-        _panel_products(panels[panel], p, products[panel * PANEL :])  # type: ignore[call-arg]
+    products = scan(panels, scale, r[np.newaxis])[0]
+    return largest_of_scan(products, gain, slack, rows, weights, r, count, exclude)
 
+
+@kernel
+def largest_of_scan(
+    products: Array,
+    gain: Array,
+    slack: Array,
+    rows: Array,
+    weights: Array,
+    r: Array,
+    count: int,
+    exclude: Array,
+) -> tuple[Array, Array]:
+    """The exact answer, from the integer products of r."""
+    if norm(r) == 0 or count == 0:
+        return np.empty(0, np.int64), np.empty(0)
     bound = np.empty(len(gain))
     for j in range(len(gain)):
         bound[j] = abs(products[j] * gain[j]) - slack[j]

@@ -5,7 +5,7 @@ R stands in the leading rows and columns of a larger array, whose other entries 
 
 import numpy as np
 
-from csbench.linalg.kernels import Array, add_four, conjugated, inner_four, kernel
+from csbench.linalg.kernels import Array, add_four, conjugated, copy_into, inner_four, kernel
 from csbench.linalg.selection import without
 
 
@@ -58,9 +58,7 @@ def drop_columns(R: Array, size: int, gaps: Array) -> tuple[Array, Array]:
         count += passed * (end - start)
         for i in range(end):
             first = max(start, i)
-            source, target = R[i, first:end], R[i, first - passed :]
-            for j in range(len(source)):
-                target[j] = source[j]
+            copy_into(R[i, first:end], R[i, first - passed :])
     sources = without(np.arange(size), gaps)
     rows, turns, count = np.empty(count, np.int64), np.empty((count, 2), R.dtype), 0
     for j in range(left):

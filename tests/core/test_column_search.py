@@ -1,12 +1,17 @@
 """The screened search and the partial sorts, against a full scan and a full sort."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from instances import gaussian, normal
+from instances import gaussian, normal, signal
 
+import csbench
+from csbench.linalg import burst
 from csbench.linalg.kernels import NO_INDICES
+from csbench.linalg.scan import TOGETHER, scan
 from csbench.linalg.screen import Screen
 from csbench.linalg.selection import contains, hard_threshold, top
 
@@ -98,3 +103,38 @@ def test_partial_sorts_equal_a_full_sort(n, count, ties, seed):
 def test_contains(haystack, others):
     haystack, needles = np.array(haystack, np.int64), np.array(others + haystack[::2], np.int64)
     assert np.array_equal(contains(haystack, needles), np.isin(needles, haystack))
+
+
+@quick
+@given(m=st.integers(1, 70), n=st.integers(1, 200), count=st.integers(1, TOGETHER))
+def test_a_scan_gives_the_integer_products_of_each_residual(m, n, count):
+    rng = np.random.default_rng(0)
+    screen, residuals = Screen.of(normal(rng, (n, m))), normal(rng, (count, m))
+    q = screen.panels.transpose(1, 3, 0, 2).reshape(2 * screen.panels.shape[1], -1)[:m, :n]
+    p = np.rint(residuals * screen.scale / np.linalg.norm(residuals, axis=1, keepdims=True))
+    assert np.array_equal(scan(screen.panels, screen.scale, residuals)[:count, :n], p @ q)
+
+
+@quick
+@given(
+    rank=st.integers(1, 50),
+    sparsity=st.integers(1, 40),
+    k=st.integers(9, 50),
+    noise=st.sampled_from([0, 0.1]),
+    copies=st.booleans(),
+)
+def test_guessing_ahead_changes_no_step_of_omp(rank, sparsity, k, noise, copies):
+    rng = np.random.default_rng([rank, sparsity, k])
+    A = gaussian(rng, 50, 300)
+    A[rank:] = 0
+    if copies:
+        A[:, 100:] = A[:, :1]
+    b = A @ signal(rng, 300, sparsity) + noise * normal(rng, 50)
+
+    def steps(smallest):
+        seen = []
+        with mock.patch.object(burst, "SMALLEST_GUESSED", smallest):
+            seen.append(csbench.solve(A, b, k, callback=seen.append))
+        return [(step.x.tobytes(), step.residual_norm, step.stop) for step in seen]
+
+    assert steps(0) == steps(np.inf)
