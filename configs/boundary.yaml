@@ -9,7 +9,7 @@ signal: sign
 
 grid:
   m: 400
-  delta: [0.2, 0.5, 0.8]
+  delta: [0.1, 0.3, 0.5, 0.7, 0.9]
 
 solvers:
   - omp
