@@ -19,8 +19,8 @@ import csbench
 M = 400
 TENTHS = [tenth / 10 for tenth in range(1, 10)]
 SOLVERS = ["omp", "ompr", "htp"]
-ROUNDS = 3
-TRIALS = 14  # of each cell in a round of csbench; the plain loop does one
+ROUNDS = 7  # many short turns, so that a slow spell of the machine falls on every contender
+TRIALS = 8  # of each cell in a round of csbench; the plain loop does one
 SUCCESS = 0.01
 
 
@@ -35,11 +35,14 @@ def grid() -> list[Table]:
         "start-up": partial(run, 1, [], ratios=[0.1], trials=1),
     }
     result = race(contenders, range(ROUNDS))
-    once = result.milliseconds("start-up")
-    minutes = {"plain loop": 100 * result.milliseconds("plain loop") / 60_000} | {
-        name: (once + 100 * (result.milliseconds(name) - once) / TRIALS) / 60_000
+    mean = {name: np.mean(seconds) for name, seconds in result.seconds.items()}
+    once = mean["start-up"]
+    minutes = {"plain loop": 100 * mean["plain loop"] / 60} | {
+        name: (once + 100 * (mean[name] - once) / TRIALS) / 60
         for name in ("csbench, 1 core", "csbench, 2 cores")
     }
+    pairs = zip(result.seconds["plain loop"], result.seconds["csbench, 1 core"], strict=True)
+    rounds = [plain / ((ours - once) / TRIALS + once / 100) for plain, ours in pairs]
     rows = []
     for name in minutes:
         rates = np.mean(result.answers[name], axis=0)
@@ -49,9 +52,10 @@ def grid() -> list[Table]:
             | {f"{solver} recovers": rate for solver, rate in zip(SOLVERS, rates, strict=True)}
         )
     note = (
-        f"Scaled from {ROUNDS} rounds of 1 trial a cell for the plain loop and {TRIALS} for "
-        f"csbench, whose times include storing rows and, once, {once / 1000:.1f} s of start-up. "
-        "The two draw their own instances. The second core gains "
+        f"Scaled from the mean of {ROUNDS} rounds of 1 trial a cell for the plain loop and "
+        f"{TRIALS} for csbench, whose times include storing rows and, once, {once:.1f} s of "
+        "start-up. The two draw their own instances. Single rounds on one core gave "
+        f"{min(rounds):.1f}x to {max(rounds):.1f}x. The second core gains "
         f"{minutes['csbench, 1 core'] / minutes['csbench, 2 cores']:.2f}x. "
         f"The largest worker peaked at {max(peaks):.0f} MB."
     )
