@@ -41,7 +41,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as out:
         for name, path in bundled_configs().items():
             config = replaced(open_document(path).data, SMALLER.get(name, {})) | {"name": name}
-            frame = csbench.run(config, out, trials=TRIALS.get(name, 2), progress=False)
+            # At this size a second worker would only repeat the imports and the compiling.
+            frame = csbench.run(config, out, jobs=1, trials=TRIALS.get(name, 2), progress=False)
             if not (frame["status"] == "ok").all():
                 sys.exit(f"{name}: {frame.loc[frame['status'] != 'ok', 'message'].iloc[0]}")
             results = Results.open(Path(out) / name)
