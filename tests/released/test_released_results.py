@@ -1,0 +1,59 @@
+"""Folders written by a released csbench must open, resume, replay and plot in every later one.
+
+The folder 0.1.0 holds configs and the results that commit 0a1ee29 wrote from them. Never
+regenerate or edit it: what it shows is that old bytes still work.
+"""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import csbench
+from csbench.experiments.replay import replay
+from csbench.experiments.results import Results
+
+RELEASED = Path(__file__).parent / "0.1.0"
+NAMES = sorted(path.stem for path in RELEASED.glob("*.yaml"))
+OUTCOMES = ("rel_error", "residual", "max_drop_random", "max_drop_all", "rip", "coherence")
+
+
+@pytest.fixture(params=NAMES)
+def name(request, project):
+    """An experiment, copied with its config and input files into the working folder."""
+    shutil.copytree(RELEASED, project.folder, dirs_exist_ok=True)
+    return request.param
+
+
+def stored_rows(name):
+    return pd.read_parquet(RELEASED / "results" / name / "trials.parquet")
+
+
+def test_every_kind_is_kept():
+    kinds = {Results.open(RELEASED / "results" / name).experiment.config.kind for name in NAMES}
+    assert kinds == {"recovery", "boundary", "democracy", "rip"}
+
+
+def test_opens_whole(name):
+    stored = stored_rows(name)
+    loaded = csbench.load(f"results/{name}", current=True)
+    pd.testing.assert_frame_equal(loaded[stored.columns], stored)
+
+
+def test_resumes_with_nothing_to_run_and_replays(name, project):
+    stored = stored_rows(name)
+    output = project.cli("run", f"{name}.yaml").output
+    assert f"0 trials run, {len(stored)} already stored" in output
+    pd.testing.assert_frame_equal(csbench.load(f"results/{name}")[stored.columns], stored)
+
+    results = Results.open(f"results/{name}")
+    for row in stored.drop_duplicates("series").to_dict("records"):
+        again = replay(results, row["id"]).again
+        for outcome in row.keys() & OUTCOMES:
+            assert again[outcome] == pytest.approx(row[outcome], rel=1e-5, abs=1e-7), row["id"]
+
+
+def test_plots(name, project):
+    project.cli("plot", f"results/{name}")
+    assert list(Path("results", name, "figures").glob("*.png"))
