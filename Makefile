@@ -35,8 +35,9 @@ lint: $(VENV)/has-dev
 smoke: $(VENV)/has-dev
 	$(BIN)/python scripts/smoke.py
 
+# `make bench SECTIONS="omp bp"` runs only those.
 bench: $(VENV)/has-bench
-	$(BIN)/python scripts/bench.py
+	PYTHONPATH=scripts $(BIN)/python -m bench $(SECTIONS)
 
 # Runs only what results/reference lacks. Delete that folder to start afresh.
 paper: $(VENV)/has-all

@@ -20,20 +20,20 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from csbench.experiments.results import load
-    from csbench.experiments.runner import run
-    from csbench.linalg.inputs import as_operator
-    from csbench.linalg.rip import coherence, rip_constant
+    from csbench.diagnostics.rip import coherence, rip_constant
+    from csbench.linalg.operators.inputs import as_operator
+    from csbench.results.folder import load
+    from csbench.runner.run import run
     from csbench.solvers import Result, solve
 
 # Imported on first use, so that `csbench --help` does not wait for numba and pandas.
 _HOMES = {
     "Result": "solvers",
-    "as_operator": "linalg.inputs",
-    "coherence": "linalg.rip",
-    "load": "experiments.results",
-    "rip_constant": "linalg.rip",
-    "run": "experiments.runner",
+    "as_operator": "linalg.operators.inputs",
+    "coherence": "diagnostics.rip",
+    "load": "results.folder",
+    "rip_constant": "diagnostics.rip",
+    "run": "runner.run",
     "solve": "solvers",
 }
 __getattr__ = lazy_names(__name__, _HOMES)

@@ -11,9 +11,9 @@ import numpy as np
 from csbench.errors import InputError
 from csbench.files import SizeError, read_image, read_matrix, read_vectors
 from csbench.files.variables import shape_text
-from csbench.linalg.inputs import wrap
 from csbench.linalg.kernels import Array
-from csbench.linalg.operator import Operator
+from csbench.linalg.operators.base import Operator
+from csbench.linalg.operators.inputs import wrap
 from csbench.problems.bases import Basis
 from csbench.solvers import Result, solve
 

@@ -10,9 +10,9 @@ from csbench.analysis.claims import check
 from csbench.analysis.study import Study
 from csbench.config.bundled import bundled_configs
 from csbench.config.document import open_document
-from csbench.experiments.results import Results
 from csbench.figures.render import save_figures
 from csbench.figures.report import report
+from csbench.results.folder import Results
 
 # What to replace, besides the number of trials, in the configs that are large for other reasons.
 # Values are replaced wherever they stand, so that figures and claims keep naming the grid's.

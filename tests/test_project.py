@@ -13,17 +13,15 @@ import pytest
 import csbench
 from csbench.config.bundled import bundled_configs
 from csbench.config.model import Config, Grid
-from csbench.config.views import Claim, Figure
-from csbench.config.vocabulary import METRICS
-from csbench.experiments.kinds import KINDS
-from csbench.experiments.provenance import read_provenance
-from csbench.experiments.replay import replay
-from csbench.experiments.results import Results
-from csbench.experiments.runner import Options, Run
+from csbench.config.views import Claim, FigureSpec
+from csbench.results.folder import Results
+from csbench.results.provenance import read_provenance
+from csbench.runner.replay import replay
+from csbench.runner.run import Options, Run
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "results" / "reference"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(python|yaml|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -53,23 +51,27 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_pages_name_every_key_column_and_metric():
     def words(name):
-        return set(re.findall(r"`(\w+)", (ROOT / "docs" / name).read_text()))
+        return set(re.findall(r"`(\w+)", (ROOT / "docs/reference" / name).read_text()))
 
-    keys = {key for model in (Config, Grid, Figure, Claim) for key in model.model_fields}
+    keys = {key for model in (Config, Grid, FigureSpec, Claim) for key in model.model_fields}
     assert keys <= words("config.md")
-    assert {*METRICS, *(c for kind in KINDS.values() for c in kind.schema.names)} <= words(
-        "results.md"
-    )
+    folders = [Results.open(folder.parent) for folder in REFERENCE.glob("*/config.yaml")]
+    metrics = {name for results in folders for name in results.experiment.vocabulary.metrics}
+    columns = {name for results in folders for name in results.store.schema.names}
+    assert metrics | columns <= words("results.md")
 
 
 @pytest.mark.parametrize("name", bundled_configs())
 def test_the_reference_results_open_whole_and_match_the_bundled_config(name, monkeypatch):
-    monkeypatch.setattr("csbench.experiments.runner.free_memory", lambda: 2**40)
+    monkeypatch.setattr("csbench.runner.run.free_memory", lambda: 2**40)
     assert read_provenance(REFERENCE / name)["format_version"] == 1
     stored = pd.read_parquet(REFERENCE / name / "trials.parquet")
     assert set(stored["status"]) == {"ok"}
     pd.testing.assert_frame_equal(csbench.load(REFERENCE / name)[stored.columns], stored)
-    assert Run.of(bundled_configs()[name], REFERENCE, None, Options()).survey() == (0, len(stored))
+    assert Run.of(bundled_configs()[name], REFERENCE, None, Options()).count_trials() == (
+        0,
+        len(stored),
+    )
 
 
 @pytest.mark.parametrize("name", ["noise", "ensembles", "dropout", "saturation"])
@@ -86,7 +88,7 @@ def test_packages_import_only_those_above_them():
     )
     assert len(layers) == len(list((ROOT / "csbench").glob("*/__init__.py")))
     for depth, package in enumerate(layers):
-        for path in (ROOT / "csbench" / package).glob("*.py"):
+        for path in (ROOT / "csbench" / package).rglob("*.py"):
             nodes = ast.walk(ast.parse(path.read_text()))
             modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
             imported = {module.split(".")[1] for module in modules if module.startswith("csbench.")}
@@ -94,7 +96,7 @@ def test_packages_import_only_those_above_them():
 
 
 def test_workers_import_neither_pandas_nor_arrow():
-    modules = "csbench.experiments.recovery, csbench.experiments.democracy, csbench.experiments.rip"
+    modules = "csbench.kinds.recovery, csbench.kinds.democracy, csbench.kinds.rip"
     code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "numba" in loaded and not {"pandas", "pyarrow", "matplotlib"} & set(loaded)

@@ -10,7 +10,6 @@ import pandas as pd
 from csbench.analysis.study import Study, groups, select
 from csbench.analysis.transitions import transitions
 from csbench.config.views import FITTED, View
-from csbench.config.vocabulary import AXES, METRICS
 from csbench.stats import intervals
 from csbench.stats.intervals import UNKNOWN, Interval
 
@@ -40,7 +39,7 @@ def estimate(
     keys += study.free_axes(trials, keys)
     if view.measure in FITTED:
         keys.remove(str(view.x))
-    rows = [at | _cell(cell, view, confidence) for at, cell in groups(trials, keys)]
+    rows = [at | _cell(study, cell, view, confidence) for at, cell in groups(trials, keys)]
     table = pd.DataFrame(rows, columns=[*keys, *RESULT]).astype(trials[keys].dtypes.to_dict())
     return Estimates(table.astype(dict.fromkeys(RESULT[:-1], float)), keys)
 
@@ -50,13 +49,13 @@ def _paired(study: Study, trials: pd.DataFrame, view: View) -> pd.DataFrame:
     assert view.comparison
     _, axis, rival = view.comparison
     metrics = ["seconds", "setup_seconds"] if view.payback else [view.metric]
-    instance = [name for name in (*AXES, "trial") if name != axis]
+    instance = [name for name in (*study.vocabulary.axes, "trial") if name != axis]
     theirs = select(study.trials, {axis: [rival]})[[*instance, "failed", *metrics]]
     pairs = trials[trials[axis] != rival].merge(theirs, on=instance, suffixes=("", "_rival"))
     return pairs.assign(failed=pairs["failed"] | pairs["failed_rival"])
 
 
-def _cell(cell: pd.DataFrame, view: View, confidence: float) -> dict[str, Any]:
+def _cell(study: Study, cell: pd.DataFrame, view: View, confidence: float) -> dict[str, Any]:
     metric = "seconds" if view.payback else view.metric
     scored = cell.dropna(subset=[metric, f"{metric}_rival"] if view.comparison else [metric])
     interval, count = UNKNOWN, len(scored)
@@ -64,7 +63,7 @@ def _cell(cell: pd.DataFrame, view: View, confidence: float) -> dict[str, Any]:
         interval = fitted(scored, view, confidence)
         count = scored.groupby(view.x).size().min()
     elif count and view.comparison:
-        interval = _compared(scored, view, confidence)
+        interval = _compared(study, scored, view, confidence)
     elif count:
         interval = _level(scored, view, confidence)
     note = "lower bound" if metric == "rip" and not scored["exact"].all() else ""
@@ -82,7 +81,7 @@ def _level(cell: pd.DataFrame, view: View, confidence: float) -> Interval:
     return method(values, cell["draw"], confidence)
 
 
-def _compared(cell: pd.DataFrame, view: View, confidence: float) -> Interval:
+def _compared(study: Study, cell: pd.DataFrame, view: View, confidence: float) -> Interval:
     if view.payback:
         return _payback(cell, confidence)
     pair = cell[[view.metric, f"{view.metric}_rival"]].to_numpy(float)
@@ -92,7 +91,7 @@ def _compared(cell: pd.DataFrame, view: View, confidence: float) -> Interval:
     gain = pair[:, 0] - pair[:, 1]
     if view.metric in ("rel_error", "residual"):
         gain[np.abs(gain) < ROUNDING] = 0
-    if not view.minus and not METRICS[view.metric].higher_is_better:
+    if not view.minus and not study.vocabulary.metrics[view.metric].higher_is_better:
         gain = -gain
     return method(gain, cell["draw"], confidence)
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from csbench.experiments.boundary import Probe
+from csbench.kinds.boundary import TransitionSearch
 
 
 def search_table(
-    probes: Sequence[Probe], planned: pd.DataFrame, confidence: float = 0.95
+    probes: Sequence[TransitionSearch], planned: pd.DataFrame, confidence: float = 0.95
 ) -> pd.DataFrame:
     """`estimate`, `low` and `high` are of the `quantity`: rho in a search over k, or else m."""
     axes = planned.loc[[probe.largest.key for probe in probes]].reset_index(drop=True)
@@ -24,7 +24,7 @@ def search_table(
     return pd.concat([axes, found], axis=1).assign(probe=probes)
 
 
-def _finding(probe: Probe, confidence: float) -> dict[str, Any]:
+def _finding(probe: TransitionSearch, confidence: float) -> dict[str, Any]:
     search = probe.search
     status, fit = search.status or "unfinished", search.fit(confidence)
     sizes = [math.nan, -math.inf, math.inf]

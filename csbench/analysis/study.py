@@ -11,10 +11,10 @@ from csbench.analysis.metrics import with_metrics
 from csbench.analysis.searches import search_table
 from csbench.config.model import Config
 from csbench.config.views import Where
-from csbench.config.vocabulary import AXES, TEXT_AXES
-from csbench.experiments.boundary import BoundaryPlan
-from csbench.experiments.results import Results
-from csbench.experiments.series import Series
+from csbench.design.series import Series
+from csbench.design.vocabulary import Vocabulary
+from csbench.kinds.boundary import BoundaryPlan
+from csbench.results.folder import Results
 
 MODES = ("drop_mode", "saturation_mode")
 
@@ -24,6 +24,7 @@ class Study:
     """Text axes are categories, in the config's order."""
 
     config: Config
+    vocabulary: Vocabulary
     trials: pd.DataFrame
     planned: pd.DataFrame  # a row for each series that the config names
     searches: pd.DataFrame | None  # a row for each boundary search
@@ -34,7 +35,8 @@ class Study:
         """`columns` limits what is read, for a run with very many trials."""
         config, plan = results.experiment.config, results.plan
         table, missing = results.read(columns)
-        planned = _planned(plan.series.values())
+        vocabulary = results.experiment.vocabulary
+        planned = _planned(plan.series.values(), vocabulary)
         table = table.filter(table["current"])
         stored = table.drop_columns([n for n in table.column_names if n in planned]).to_pandas()
         axes = planned if columns is None else planned[["solver"]]
@@ -43,14 +45,15 @@ class Study:
         searches = None
         if isinstance(plan, BoundaryPlan):
             searches = search_table(plan.probes, planned)
-        return cls(config, with_metrics(trials, config), planned, searches, missing)
+        return cls(config, vocabulary, with_metrics(trials, config), planned, searches, missing)
 
     def free_axes(
         self, frame: pd.DataFrame, used: Sequence[str], ignore: Sequence[str] = ()
     ) -> list[str]:
         """The further axes that tell apart rows with equal `used` axes, so that none are pooled."""
         given = [axis for grid in self.config.grid for axis in grid.axes]
-        order = [axis for axis in dict.fromkeys((*TEXT_AXES[:3], *given, *AXES)) if axis in frame]
+        preferred = dict.fromkeys(("solver", "matrix", "signal", *given, *self.vocabulary.axes))
+        order = [axis for axis in preferred if axis in frame]
         cells = frame[order].drop_duplicates()
         free: list[str] = []
 
@@ -63,7 +66,7 @@ class Study:
         return free
 
 
-def _planned(series: Iterable[Series]) -> pd.DataFrame:
+def _planned(series: Iterable[Series], vocabulary: Vocabulary) -> pd.DataFrame:
     rows = {
         one.key: one.axes
         | {
@@ -72,9 +75,9 @@ def _planned(series: Iterable[Series]) -> pd.DataFrame:
         }
         for one in series
     }
-    names = [*AXES, "method", "complex", "best_exponent"]
+    names = [*vocabulary.axes, "method", "complex", "best_exponent"]
     frame = pd.DataFrame.from_dict(rows, "index")[names]
-    for axis in TEXT_AXES:
+    for axis in vocabulary.text_axes:
         frame[axis] = pd.Categorical(frame[axis], frame[axis].unique())
     return frame
 

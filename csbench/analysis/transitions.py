@@ -8,7 +8,7 @@ import pandas as pd
 from csbench.analysis.searches import search_table
 from csbench.analysis.study import Study, groups, select
 from csbench.config.views import View
-from csbench.config.vocabulary import SPARSITY_AXES
+from csbench.design.vocabulary import SPARSITY_AXES
 from csbench.stats.intervals import effective_trials
 from csbench.stats.theory import donoho_tanner
 from csbench.stats.transition import fit_transition

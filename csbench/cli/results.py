@@ -25,7 +25,7 @@ paths_argument = click.argument(
 
 def _studies(paths: tuple[Path, ...]) -> Iterator[tuple[Path, "Study"]]:
     from csbench.analysis.study import Study
-    from csbench.experiments.results import find_results
+    from csbench.results.folder import find_results
 
     for results in find_results(paths):
         study = Study.of(results)
@@ -90,9 +90,9 @@ def check(paths: tuple[Path, ...], as_json: bool, strict: bool) -> None:
 )
 def report(paths: tuple[Path, ...], output: Path) -> None:
     """Write the verdicts, figures and provenance as one HTML page."""
-    from csbench.experiments.results import find_results
     from csbench.figures.report import report as page
     from csbench.files import check_output, write_bytes
+    from csbench.results.folder import find_results
 
     experiments = find_results(paths)
     check_output(output, [], [".html", ".htm"])

@@ -9,8 +9,8 @@ import click
 from csbench.errors import InputError, size_text
 
 if TYPE_CHECKING:
-    from csbench.experiments.results import Results
-    from csbench.experiments.runner import Run
+    from csbench.results.folder import Results
+    from csbench.runner.run import Run
 
 SOME_FAILED = 1
 PATH = click.Path(path_type=Path)
@@ -41,14 +41,14 @@ def run(
 ) -> None:
     """Run the trials that are not stored yet, into DIR/<name>/."""
     from csbench.config.model import read_config
-    from csbench.experiments.oversize import refuse_oversize
+    from csbench.runner.oversize import refuse_oversize
 
     for config in configs:  # most faults show before the slow imports
         checked = read_config(config, trials)
         if scheduler is None:
             refuse_oversize(*checked)
 
-    from csbench.experiments.runner import Options, Run, connected
+    from csbench.runner.run import Options, Run, connected
 
     failed = False
     with connected(scheduler) as client:
@@ -66,7 +66,7 @@ def run(
 
 
 def _forecast(run: "Run") -> None:
-    (missing, stored), plan = run.survey(), run.results.plan
+    (missing, stored), plan = run.count_trials(), run.results.plan
     more = ", and more as the searches go on" if plan.adaptive and missing else ""
     click.echo(f"{run.results.experiment.config.name}:")
     click.echo(f"  trials to run: {missing}{more}")
@@ -112,10 +112,10 @@ def replay(path: Path, trial: str, save: Path | None) -> None:
     import numpy as np
     import pandas as pd
 
-    from csbench.experiments.replay import replay as replay_trial
-    from csbench.experiments.results import Results
     from csbench.figures.formats import terminal
     from csbench.files import check_output, replacing
+    from csbench.results.folder import Results
+    from csbench.runner.replay import replay as replay_trial
 
     results = Results.open(path)
     if save:

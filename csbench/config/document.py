@@ -56,7 +56,7 @@ class Document:
         return self.path.absolute().parent if self.path else Path.cwd()
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def locating_errors(self) -> Iterator[None]:
         """Put the file, line and key in front of any InputError raised inside."""
         try:
             yield
@@ -82,7 +82,7 @@ def open_document(source: Source) -> Document:
             data = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read the config {path}: {error.strerror}") from None
-    with Document({}, path, walk.lines).blamed():
+    with Document({}, path, walk.lines).locating_errors():
         if len(data) > MOST_BYTES:
             raise InputError(f"the config is over the size limit of {size_text(MOST_BYTES)}")
     try:

@@ -21,7 +21,7 @@ from csbench.config.values import (
     Whole,
     WholeAxis,
 )
-from csbench.config.views import Claim, Figure
+from csbench.config.views import Claim, FigureSpec
 from csbench.errors import InputError, unknown
 
 MOST_TRIALS = 10_000_000
@@ -135,7 +135,7 @@ class Config(Section):
     """rip: enumerate, search for a lower bound, or enumerate where that is allowed."""
     restarts: Count = 20
     """rip: the starts of the local search."""
-    figures: list[Figure] = []  # noqa: RUF012
+    figures: list[FigureSpec] = []  # noqa: RUF012
     claims: list[Claim] = []  # noqa: RUF012
 
     @model_validator(mode="before")
@@ -173,7 +173,7 @@ def read_config(source: Source, trials: int | None = None) -> tuple[Document, Co
     document = open_document(source)
     named = {"name": document.path.stem} if document.path else {}
     data = named | document.data | ({} if trials is None else {"trials": trials})
-    with document.blamed():
+    with document.locating_errors():
         try:
             return document, Config.model_validate(data)
         except ValidationError as error:

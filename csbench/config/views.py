@@ -124,7 +124,7 @@ class Mark(Section):
         return self
 
 
-class Figure(View):
+class FigureSpec(View):
     """A plot or a table."""
 
     type: Annotated[FigureType, ANY_CASE] = "curve"

@@ -57,7 +57,7 @@ def _mismatch(address: str, theirs: str, ours: str) -> str:
     return f"the Dask worker {address} has csbench version {theirs}, but this is {ours}"
 
 
-class _Outfit(WorkerPlugin):
+class _RunSetup(WorkerPlugin):
     """Gives every Dask worker, late ones too, the run's data files and its supervisors."""
 
     def __init__(self, files: Mapping[str, str]) -> None:
@@ -85,20 +85,20 @@ class _Outfit(WorkerPlugin):
 
 def _perform(plugin: str, job: bytes) -> list[Row]:
     worker = get_worker()
-    outfit: Any = worker.plugins[plugin]
-    if outfit.version != csbench.__version__:
-        raise RunError(_mismatch(worker.address, csbench.__version__, outfit.version))
-    return list(outfit.supervisors.perform(pickle.loads(job)))
+    run_setup: Any = worker.plugins[plugin]
+    if run_setup.version != csbench.__version__:
+        raise RunError(_mismatch(worker.address, csbench.__version__, run_setup.version))
+    return list(run_setup.supervisors.perform(pickle.loads(job)))
 
 
 class ClusterExecutor:
     def __init__(self, client: Client, files: Mapping[str, str], most: int | None) -> None:
         """`most` limits the jobs that run at once."""
         self._client, self._most = client, most
-        self._outfit = _Outfit(files)
+        self._run_setup = _RunSetup(files)
         self._futures: set[Any] = set()
         self._threads, self._counted = 1, -1.0
-        client.register_plugin(self._outfit)
+        client.register_plugin(self._run_setup)
 
     def slots(self) -> int:
         if self._client.status != "running":
@@ -119,7 +119,7 @@ class ClusterExecutor:
                 done(None)
             self._futures.discard(future)
 
-        future = self._client.submit(_perform, self._outfit.name, pickle.dumps(job), pure=False)
+        future = self._client.submit(_perform, self._run_setup.name, pickle.dumps(job), pure=False)
         self._futures.add(future)
         future.add_done_callback(collect)
 
@@ -127,4 +127,4 @@ class ClusterExecutor:
         if self._client.status == "running":
             with contextlib.suppress(OSError):
                 self._client.cancel(list(self._futures))
-                self._client.unregister_worker_plugin(self._outfit.name)
+                self._client.unregister_worker_plugin(self._run_setup.name)

@@ -37,7 +37,7 @@ NAP = 0.003  # seconds for which rows may gather
 GONE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
 
-class _Unhurried(io.RawIOBase):
+class _BatchingReader(io.RawIOBase):
     """A pipe that naps before each read. To wake a reader costs as much as a quick task does."""
 
     def __init__(self, pipe: Any) -> None:
@@ -78,7 +78,7 @@ class Supervisor:
                     yield self._next_row()
                     done += 1
             except GONE:
-                yield self._post_mortem()
+                yield self._row_for_dead_worker()
                 done += 1
 
     def close(self) -> None:
@@ -101,7 +101,7 @@ class Supervisor:
                 env=KEEP_PAGES | os.environ | ONE_THREAD | {"PYTHONPATH": paths},
                 start_new_session=True,  # Ctrl-C is for the runner to handle
             )
-        self._messages = io.BufferedReader(_Unhurried(self._process.stdout), 2**16)
+        self._messages = io.BufferedReader(_BatchingReader(self._process.stdout), 2**16)
         try:
             self._send(self._files)
             pickle.load(self._messages)
@@ -119,7 +119,7 @@ class Supervisor:
         self._deadline = None
         return message
 
-    def _post_mortem(self) -> Row:
+    def _row_for_dead_worker(self) -> Row:
         # A signal to the whole run reaches its workers too. That is not the task's fault.
         if self._closed.wait(0.2):
             raise RunError("the run has ended")

@@ -15,13 +15,13 @@ class Context:
     files: Mapping[str, str]  # where each of the run's data files is on this machine
     # Has the process killed if this many seconds pass before the next call. None disarms.
     alarm: Callable[[float | None], None] = lambda seconds: None
-    _kept: dict[Any, Any] = field(default_factory=dict)
+    _made: dict[Any, Any] = field(default_factory=dict)
 
-    def kept(self, make: Callable[["Context"], T]) -> T:
+    def once(self, make: Callable[["Context"], T]) -> T:
         """`make(self)`, called once per process."""
-        if make not in self._kept:
-            self._kept[make] = make(self)
-        return self._kept[make]
+        if make not in self._made:
+            self._made[make] = make(self)
+        return self._made[make]
 
 
 class Task(Protocol):

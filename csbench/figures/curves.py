@@ -11,17 +11,16 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from csbench.analysis.estimates import estimate, published_axes, with_published
 from csbench.analysis.study import Study, groups, select
 from csbench.analysis.wording import describe, interval_text, number
-from csbench.config.views import Figure
-from csbench.config.vocabulary import AXES, METRICS, TEXT_AXES
+from csbench.config.views import FigureSpec
 from csbench.figures import style
-from csbench.figures.exhibit import Exhibit, quantity
-from csbench.figures.looks import PUBLISHED, REFERENCE, Look, looks, sample
+from csbench.figures.line_styles import PUBLISHED, REFERENCE, LineStyle, line_styles, sample
+from csbench.figures.output import FigureOutput, quantity
 
 MOST_PANELS = 12  # in one file
 OPEN: dict[str, Any] = {"markerfacecolor": "white"}
 
 
-def curves(study: Study, spec: Figure) -> Iterator[Exhibit]:
+def curves(study: Study, spec: FigureSpec) -> Iterator[FigureOutput]:
     views = [spec, *map(spec.of_metric, spec.beside or [])]
     keys = [*(spec.panels or []), spec.by, *published_axes(spec)]
     found = [estimate(study, view, keys) for view in views]
@@ -37,11 +36,11 @@ def curves(study: Study, spec: Figure) -> Iterator[Exhibit]:
 
 def _page(
     study: Study,
-    spec: Figure,
-    metrics: list[tuple[Figure, pd.DataFrame]],
+    spec: FigureSpec,
+    metrics: list[tuple[FigureSpec, pd.DataFrame]],
     cells: list[dict[str, Any]],
     suffix: str,
-) -> Exhibit:
+) -> FigureOutput:
     columns = len(metrics) if len(metrics) > 1 and len(cells) > 1 else None
     shared = len(metrics) == 1 and not spec.fit
     figure, grid = style.panel_grid(len(cells) * len(metrics), columns, sharey=shared)
@@ -60,66 +59,78 @@ def _page(
             else:
                 entries |= lines
             entries |= _notes(rows) | style.draw_marks(axes, view.marks)
-            _finish(axes, view, rows, describe(at))
+            _finish(axes, study, view, rows, describe(at))
             data.append(rows.assign(metric=view.metric))
     style.make_room(figure, grid, fit_lines)
     style.legend_below(figure, entries)
-    caption = f"{quantity(spec)} against {AXES[str(spec.x)]}"
+    caption = f"{quantity(study, spec)} against {study.vocabulary.axes[str(spec.x)].title}"
     bars = "" if spec.statistic == "min" else ", with 95% intervals"
-    return Exhibit(
+    return FigureOutput(
         f"{caption[0].upper()}{caption[1:]}{bars}.", pd.concat(data), figure, suffix=suffix
     )
 
 
-def _lines(axes: Axes, study: Study, view: Figure, rows: pd.DataFrame) -> dict[str, Any]:
-    palette, entries = looks(study, view.by), {}
+def _lines(axes: Axes, study: Study, view: FigureSpec, rows: pd.DataFrame) -> dict[str, Any]:
+    palette, entries = line_styles(study, view.by), {}
     for index, (at, line) in enumerate(lines := list(groups(rows, [view.by]))):
-        look, x = palette[at[view.by]], line[view.x]
-        if view.x in TEXT_AXES:  # side by side, since nothing lies between two names
+        line_style, x = palette[at[view.by]], line[view.x]
+        if (
+            view.x in study.vocabulary.text_axes
+        ):  # side by side, since nothing lies between two names
             x = x.cat.codes + 0.5 * (index + 0.5) / len(lines) - 0.25
-        draw_line(axes, x.to_numpy(float), line, look, joined=view.x not in TEXT_AXES)
+        draw_line(
+            axes,
+            x.to_numpy(float),
+            line,
+            line_style,
+            joined=view.x not in study.vocabulary.text_axes,
+        )
         known = line["published"].notna().to_numpy()
         if known.any():
-            axes.plot(x[known], line["published"][known], **look._asdict(), **PUBLISHED)
-        label = at[view.by] if view.by in TEXT_AXES else describe(at)
+            axes.plot(x[known], line["published"][known], **line_style._asdict(), **PUBLISHED)
+        label = at[view.by] if view.by in study.vocabulary.text_axes else describe(at)
         if line["estimate"].isna().all():
             label += " (no results)"
-        entries[label] = sample(look)
-    if view.reference and view.x not in TEXT_AXES:
+        entries[label] = sample(line_style)
+    if view.reference and view.x not in study.vocabulary.text_axes:
         of_problem = view.of_metric(view.reference)
         level = estimate(study, of_problem).table.groupby(view.x)["estimate"].mean()
-        (entries[METRICS[view.reference].title],) = axes.plot(level, "--", color=REFERENCE.color)
+        (entries[study.vocabulary.metrics[view.reference].title],) = axes.plot(
+            level, "--", color=REFERENCE.color
+        )
     if view.comparison and not view.payback:
         axes.axhline(1 if view.over else 0, color="0.5", linewidth=0.8)
     return entries
 
 
-def draw_line(axes: Axes, x: Any, line: pd.DataFrame, look: Look, joined: bool = True) -> None:
+def draw_line(
+    axes: Axes, x: Any, line: pd.DataFrame, line_style: LineStyle, joined: bool = True
+) -> None:
     """Points with their intervals. A lower bound gets an open marker."""
     y, low, high = (line[name].to_numpy(float) for name in ("estimate", "low", "high"))
-    axes.plot(x, y, linestyle="-" if joined else "", **look._asdict())
+    axes.plot(x, y, linestyle="-" if joined else "", **line_style._asdict())
     closed = np.isfinite(low) & np.isfinite(high)
     bars = axes.vlines(
-        x[closed], low[closed], high[closed], color=look.color, linewidth=0.9, alpha=0.7
+        x[closed], low[closed], high[closed], color=line_style.color, linewidth=0.9, alpha=0.7
     )
     bars.set_zorder(1.5)
     bound = (line["note"] == "lower bound").to_numpy()
-    axes.plot(x[bound], y[bound], linestyle="", **look._asdict(), **OPEN)
+    axes.plot(x[bound], y[bound], linestyle="", **line_style._asdict(), **OPEN)
 
 
 def _notes(rows: pd.DataFrame) -> dict[str, Any]:
-    grey, notes = Look("0.3", "o"), {}
+    grey, notes = LineStyle("0.3", "o"), {}
     if rows["published"].notna().any():
         notes["published"] = sample(grey, **PUBLISHED)
     if (rows["note"] == "lower bound").any():
         notes["open marker: only a lower bound"] = sample(grey, linestyle="", **OPEN)
     if rows["failed"].any():
-        notes["trials that failed are left out"] = sample(Look("none", ""))
+        notes["trials that failed are left out"] = sample(LineStyle("none", ""))
     return notes
 
 
 def _with_fits(
-    study: Study, view: Figure, rows: pd.DataFrame, lines: dict[str, Any]
+    study: Study, view: FigureSpec, rows: pd.DataFrame, lines: dict[str, Any]
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Each line's fitted slope or exponent, in the data and in the legend."""
     fitting = view.model_copy(update={"measure": view.fit, "published": []})
@@ -134,16 +145,19 @@ def _with_fits(
     }
     theory = select(study.planned, view.where)["best_exponent"].dropna().unique()
     if len(theory) == 1 and (view.x, view.fit, view.metric) == ("k", "exponent", "rel_error"):
-        entries[f"theory: 1/2 − 1/p = {theory[0]:.3g}"] = sample(Look("none", ""))
+        entries[f"theory: 1/2 − 1/p = {theory[0]:.3g}"] = sample(LineStyle("none", ""))
     names = {"estimate": view.fit, "low": f"{view.fit}_low", "high": f"{view.fit}_high"}
     return rows.merge(fits[[view.by, *names]].rename(columns=names), "left", view.by), entries
 
 
-def _finish(axes: Axes, view: Figure, rows: pd.DataFrame, title: str) -> None:
+def _finish(axes: Axes, study: Study, view: FigureSpec, rows: pd.DataFrame, title: str) -> None:
     x = rows[view.x]
     axes.set_title(style.wrapped(title, 48))
-    axes.set(xlabel=AXES[str(view.x)], ylabel=style.wrapped(quantity(view), 40))
-    if view.x in TEXT_AXES:
+    axes.set(
+        xlabel=study.vocabulary.axes[str(view.x)].title,
+        ylabel=style.wrapped(quantity(study, view), 40),
+    )
+    if view.x in study.vocabulary.text_axes:
         names = x.drop_duplicates()
         axes.set_xticks(names.cat.codes, [style.wrapped(name, 14) for name in names])
         axes.set_xlim(names.cat.codes.min() - 0.5, names.cat.codes.max() + 0.5)
@@ -155,5 +169,5 @@ def _finish(axes: Axes, view: Figure, rows: pd.DataFrame, title: str) -> None:
     rate = view.metric == "success" and view.measure == "value" and not view.comparison
     if rate:
         axes.set_ylim(-0.03, 1.03)
-    can_log = {"x": view.x not in TEXT_AXES and x.min() > 0, "y": not rate}
+    can_log = {"x": view.x not in study.vocabulary.text_axes and x.min() > 0, "y": not rate}
     style.log_scale(axes, [name for name in view.log if can_log[name]])

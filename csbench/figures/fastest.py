@@ -5,21 +5,21 @@ from collections.abc import Iterator
 from matplotlib.colors import ListedColormap
 
 from csbench.analysis.study import Study, groups
-from csbench.config.views import Figure
-from csbench.experiments.boundary import survey_sizes
+from csbench.config.views import FigureSpec
 from csbench.figures import style
-from csbench.figures.exhibit import Exhibit
-from csbench.figures.looks import looks
+from csbench.figures.line_styles import line_styles
+from csbench.figures.output import FigureOutput
 from csbench.figures.plane import draw_cells, draw_theory, finish, pages
+from csbench.kinds.boundary import survey_sizes
 
 
-def fastest(study: Study, spec: Figure) -> Iterator[Exhibit]:
+def fastest(study: Study, spec: FigureSpec) -> Iterator[FigureOutput]:
     """In each cell, the solver of least median time among those that mostly succeed."""
     trials, level = study.trials, spec.level
     if study.searches is not None:
         surveyed = [k in survey_sizes(m) for m, k in zip(trials["m"], trials["k"], strict=True)]
         trials, level = trials[surveyed], study.config.level
-    palette = looks(study, "solver")
+    palette = line_styles(study, "solver")
     for suffix, title, _, rows in pages(study, trials, spec):
         cell = ["delta", "m", "k"]
         grouped = rows.groupby([*cell, "solver"], observed=True)
@@ -35,7 +35,7 @@ def fastest(study: Study, spec: Figure) -> Iterator[Exhibit]:
             cells = cells.assign(k=cells["m"].map(survey_sizes)).explode("k").astype({"k": int})
         every = cells.merge(best, "left", cell)
         codes = every["solver"].cat.codes
-        colours = ListedColormap([look.color for look in palette.values()])
+        colours = ListedColormap([line_style.color for line_style in palette.values()])
         figure, (axes,) = style.panel_grid(1, size=(4.6, 3.8))
         draw_cells(
             axes,
@@ -48,12 +48,14 @@ def fastest(study: Study, spec: Figure) -> Iterator[Exhibit]:
         )
         entries = {}
         for at, won in groups(best, ["solver"]):
-            look = palette[at["solver"]]._asdict()
-            (entries[at["solver"]],) = axes.plot(won["delta"], won["k"] / won["m"], ls="", **look)
+            line_style = palette[at["solver"]]._asdict()
+            (entries[at["solver"]],) = axes.plot(
+                won["delta"], won["k"] / won["m"], ls="", **line_style
+            )
         entries["Donoho–Tanner 1-norm transition"] = draw_theory(axes, rows)
-        finish(figure, [axes], entries, title)
+        finish(study, figure, [axes], entries, title)
         caption = (
             f"The solver of least median time among those with {100 * level:g}% success or more. "
             "In the white cells there is none."
         )
-        yield Exhibit(caption, table, figure, suffix=suffix)
+        yield FigureOutput(caption, table, figure, suffix=suffix)

@@ -9,15 +9,15 @@ from PIL import Image
 
 from csbench.analysis.study import Study, groups, select
 from csbench.analysis.wording import describe
-from csbench.config.views import Figure
+from csbench.config.views import FigureSpec
 from csbench.figures import style
-from csbench.figures.exhibit import Exhibit
+from csbench.figures.output import FigureOutput
 from csbench.files import CAMERA_CREDIT
 
 ROWS_PER_PAGE = 6
 
 
-def images(study: Study, spec: Figure) -> Iterator[Exhibit]:
+def images(study: Study, spec: FigureSpec) -> Iterator[FigureOutput]:
     """A row for each cell: the original, then each solver's picture from the first trial."""
     trials = select(study.trials, spec.where).dropna(subset="picture")
     keys = study.free_axes(trials, ["solver"])
@@ -41,7 +41,9 @@ def images(study: Study, spec: Figure) -> Iterator[Exhibit]:
             figure.supxlabel(CAMERA_CREDIT, fontsize=8, color="0.3")
         suffix = f"-{start // ROWS_PER_PAGE + 1}" if len(cells) > ROWS_PER_PAGE else ""
         data = trials.sort_values([*keys, "solver"])[["solver", *keys, "psnr"]]
-        yield Exhibit("The first trial's pictures, with their PSNR.", data, figure, suffix=suffix)
+        yield FigureOutput(
+            "The first trial's pictures, with their PSNR.", data, figure, suffix=suffix
+        )
 
 
 def _show(axes: Axes, png: Any, title: str) -> None:

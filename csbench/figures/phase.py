@@ -9,10 +9,10 @@ from matplotlib.patheffects import withStroke
 
 from csbench.analysis.estimates import estimate, with_published
 from csbench.analysis.study import Study, groups
-from csbench.config.views import Figure
+from csbench.config.views import FigureSpec
 from csbench.figures import style
-from csbench.figures.exhibit import Exhibit, fixed_axes
-from csbench.figures.looks import Look, sample
+from csbench.figures.line_styles import LineStyle, sample
+from csbench.figures.output import FigureOutput, fixed_axes
 from csbench.figures.plane import compare, draw_cells, draw_theory, finish, pages
 
 HALO = [withStroke(linewidth=3, foreground="white")]
@@ -20,7 +20,7 @@ MISSING = "#e8d9c5"
 BLUES = colormaps["Blues"].with_extremes(bad=MISSING)
 
 
-def phase(study: Study, spec: Figure) -> Iterator[Exhibit]:
+def phase(study: Study, spec: FigureSpec) -> Iterator[FigureOutput]:
     """Each solver's success rate, and a panel that compares their transitions."""
     for suffix, title, view, trials in pages(study, study.trials, spec):
         fits = with_published(estimate(study, view, ["solver"]), view)
@@ -35,13 +35,13 @@ def phase(study: Study, spec: Figure) -> Iterator[Exhibit]:
             axes.set_title(style.wrapped(at["solver"], 45))
         limits = grid[0].dataLim.frozen()
         level = f"{100 * view.level:g}%"
-        entries: dict[str, Any] = {f"fitted {level} success": sample(Look("#D55E00", "."))}
+        entries: dict[str, Any] = {f"fitted {level} success": sample(LineStyle("#D55E00", "."))}
         entries |= compare(grid[-1], study, fits, trials)
         if trials["success"].isna().any():
             entries["skipped"] = Patch(color=MISSING)
         grid[-1].set(title=f"{level} success, with 95% bands")
         grid[-1].set(xlim=limits.intervalx, ylim=(max(0, limits.y0), limits.y1))
         figure.colorbar(mesh, ax=grid, label="success rate", shrink=0.6, aspect=30)
-        finish(figure, grid, entries, title)
+        finish(study, figure, grid, entries, title)
         caption = f"Success rates and the fitted {level} transitions. {title}".strip()
-        yield Exhibit(caption, fits.assign(**fixed_axes(view, fits)), figure, suffix=suffix)
+        yield FigureOutput(caption, fits.assign(**fixed_axes(view, fits)), figure, suffix=suffix)

@@ -10,15 +10,15 @@ from matplotlib.axes import Axes
 from csbench.analysis.study import Study, groups, select
 from csbench.analysis.transitions import theory
 from csbench.analysis.wording import describe
-from csbench.config.views import Figure
-from csbench.config.vocabulary import AXES, SPARSITY_AXES
+from csbench.config.views import FigureSpec
+from csbench.design.vocabulary import SPARSITY_AXES
 from csbench.figures import style
-from csbench.figures.looks import PUBLISHED, REFERENCE, Look, looks, sample
+from csbench.figures.line_styles import PUBLISHED, REFERENCE, LineStyle, line_styles, sample
 
 
 def pages(
-    study: Study, frame: pd.DataFrame, spec: Figure
-) -> Iterator[tuple[str, str, Figure, pd.DataFrame]]:
+    study: Study, frame: pd.DataFrame, spec: FigureSpec
+) -> Iterator[tuple[str, str, FigureSpec, pd.DataFrame]]:
     """A suffix, a title, a view and rows for each combination of the axes that a diagram lacks."""
     frame = select(frame, spec.where)
     free = study.free_axes(frame, ["solver", "delta"], ignore=SPARSITY_AXES)
@@ -31,24 +31,26 @@ def pages(
 
 def compare(axes: Axes, study: Study, fits: pd.DataFrame, rows: pd.DataFrame) -> dict[str, Any]:
     """The solvers' transitions with their bands. An arrow marks one outside the range tried."""
-    palette, entries = looks(study, "solver"), {}
+    palette, entries = line_styles(study, "solver"), {}
     for at, fit in groups(fits, ["solver"]):
-        look, delta = palette[at["solver"]], fit["delta"]
-        (entries[at["solver"]],) = axes.plot(delta, fit["estimate"], **look._asdict())
+        line_style, delta = palette[at["solver"]], fit["delta"]
+        (entries[at["solver"]],) = axes.plot(delta, fit["estimate"], **line_style._asdict())
         known = np.isfinite(fit["low"]) & np.isfinite(fit["high"])
-        axes.fill_between(delta, fit["low"], fit["high"], known, color=look.color, alpha=0.25, lw=0)
-        axes.vlines(delta[known], fit["low"][known], fit["high"][known], look.color, lw=0.9)
+        axes.fill_between(
+            delta, fit["low"], fit["high"], known, color=line_style.color, alpha=0.25, lw=0
+        )
+        axes.vlines(delta[known], fit["low"][known], fit["high"][known], line_style.color, lw=0.9)
         if fit["published"].notna().any():
-            axes.plot(delta, fit["published"], **look._asdict(), **PUBLISHED)
+            axes.plot(delta, fit["published"], **line_style._asdict(), **PUBLISHED)
         for note, end, arrow in (("above range", "low", "2"), ("below range", "high", "1")):
             if (outside := (fit["note"] == note) & np.isfinite(fit[end])).any():
                 axes.plot(
-                    delta[outside], fit[end][outside], ls="", marker=arrow, ms=8, c=look.color
+                    delta[outside], fit[end][outside], ls="", marker=arrow, ms=8, c=line_style.color
                 )
-                entries[note] = sample(Look("0.3", arrow), ls="", ms=8)
+                entries[note] = sample(LineStyle("0.3", arrow), ls="", ms=8)
     entries["Donoho–Tanner 1-norm transition"] = draw_theory(axes, rows)
     if fits["published"].notna().any():
-        entries["published"] = sample(Look("0.3", "o"), **PUBLISHED)
+        entries["published"] = sample(LineStyle("0.3", "o"), **PUBLISHED)
     return entries
 
 
@@ -83,9 +85,12 @@ def draw_theory(axes: Axes, rows: pd.DataFrame, **line: Any) -> Any:
     return axes.add_artist(artist)
 
 
-def finish(figure: Any, grid: list[Axes], entries: dict[str, Any], title: str) -> None:
+def finish(
+    study: Study, figure: Any, grid: list[Axes], entries: dict[str, Any], title: str
+) -> None:
     for axes in grid:
-        axes.set(xlabel=AXES["delta"], ylabel=AXES["rho"])
+        axes.set_xlabel(study.vocabulary.axes["delta"].title)
+        axes.set_ylabel(study.vocabulary.axes["rho"].title)
     if title:
         figure.suptitle(style.wrapped(title, 80))
     style.legend_below(figure, entries)

@@ -15,9 +15,9 @@ from csbench import __version__
 from csbench.analysis.claims import check
 from csbench.analysis.study import Study
 from csbench.analysis.summary import problems, summary
-from csbench.experiments.provenance import read_provenance
-from csbench.experiments.results import CONFIG, Results
-from csbench.figures.render import exhibits, picture
+from csbench.figures.render import outputs, picture
+from csbench.results.folder import CONFIG, Results
+from csbench.results.provenance import read_provenance
 
 
 def report(experiments: Sequence[Results]) -> str:
@@ -42,15 +42,15 @@ def _section(results: Results) -> dict[str, Any]:
     return {
         "name": study.config.name,
         "findings": check(study),
-        "exhibits": [
+        "outputs": [
             {
                 "title": title or name,
-                "caption": exhibit.caption,
-                "png": exhibit.plot and base64.b64encode(picture(exhibit, "png")).decode(),
-                "width": exhibit.plot and round(96 * exhibit.plot.get_figwidth()),
-                "table": exhibit.table,
+                "caption": output.caption,
+                "png": output.plot and base64.b64encode(picture(output, "png")).decode(),
+                "width": output.plot and round(96 * output.plot.get_figwidth()),
+                "table": output.table,
             }
-            for name, title, exhibit in exhibits(study, titled=False)
+            for name, title, output in outputs(study, titled=False)
         ],
         "trials": len(study.trials),
         "missing": study.missing,

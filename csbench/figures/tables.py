@@ -9,11 +9,11 @@ import pandas as pd
 from csbench.analysis.estimates import estimate, published_axes, with_published
 from csbench.analysis.study import Study, groups
 from csbench.analysis.wording import describe, interval_text, number
-from csbench.config.views import FITTED, Figure
-from csbench.figures.exhibit import Exhibit, fixed_axes, quantity
+from csbench.config.views import FITTED, FigureSpec
+from csbench.figures.output import FigureOutput, fixed_axes, quantity
 
 
-def tables(study: Study, spec: Figure) -> Iterator[Exhibit]:
+def tables(study: Study, spec: FigureSpec) -> Iterator[FigureOutput]:
     """A column for each value of x. Published values get a row under ours."""
     rows: list[dict[str, str]] = []
     data = []
@@ -35,15 +35,15 @@ def tables(study: Study, spec: Figure) -> Iterator[Exhibit]:
         columns = [_heading(at, spec) for at, _ in groups(whole, across)]
         labels = list(dict.fromkeys(name for row in rows for name in row if name not in columns))
         text = pd.DataFrame(rows, columns=labels + columns).fillna("-")
-        yield Exhibit(_caption(spec, whole), whole, table=text)
+        yield FigureOutput(_caption(study, spec, whole), whole, table=text)
 
 
-def _heading(at: dict[str, Any], view: Figure) -> str:
+def _heading(at: dict[str, Any], view: FigureSpec) -> str:
     return describe(at) if at else view.measure
 
 
 def _rows(
-    view: Figure, labels: dict[str, str], line: pd.DataFrame, across: list[str]
+    view: FigureSpec, labels: dict[str, str], line: pd.DataFrame, across: list[str]
 ) -> list[dict[str, str]]:
     cells = {_heading(at, view): rows.iloc[0] for at, rows in groups(line, across)}
     ours = {heading: _measured(view, cell) for heading, cell in cells.items()}
@@ -56,7 +56,7 @@ def _rows(
     return rows
 
 
-def _measured(view: Figure, cell: pd.Series) -> str:
+def _measured(view: FigureSpec, cell: pd.Series) -> str:
     words = ["never" if view.payback and cell["estimate"] == math.inf else interval_text(cell)]
     words += [sign for name, sign in (("significant", "*"), ("failed", "(!)")) if cell.get(name)]
     return " ".join(words)
@@ -67,9 +67,9 @@ def _published(cell: pd.Series) -> str:
     return value if pd.isna(error) else f"{value} ± {number(error)}"
 
 
-def _caption(spec: Figure, data: pd.DataFrame) -> str:
+def _caption(study: Study, spec: FigureSpec, data: pd.DataFrame) -> str:
     shown = spec.model_copy(update={"metric": "each metric"}) if spec.beside else spec
-    caption = quantity(shown, plain=True)
+    caption = quantity(study, shown, plain=True)
     if fixed := fixed_axes(spec, data):
         caption += f" at {describe(fixed)}"
     caption += ", with 95% intervals."

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from csbench.files.atomic import replacing, write_bytes
 from csbench.files.encoding import decode_text
-from csbench.files.faults import SizeError
+from csbench.files.errors import SizeError
 from csbench.files.variables import split_variable
 from csbench.lazy import lazy_names
 

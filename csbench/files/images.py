@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from csbench.errors import InputError, import_extra
-from csbench.files.faults import reading
+from csbench.files.errors import reading
 
 CAMERA_CREDIT = "Camera picture: CC0 by the photographer, Lav Varshney; from PyWavelets."
 LARGEST_SIDE = 8192

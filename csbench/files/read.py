@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from csbench.errors import InputError
 from csbench.files.encoding import open_text
-from csbench.files.faults import SizeError, reading
+from csbench.files.errors import SizeError, reading
 from csbench.files.hdf5 import read_hdf5
 from csbench.files.market import read_market
 from csbench.files.matlab import read_mat
 from csbench.files.npy import read_npy, read_npz
 from csbench.files.text import read_text
 from csbench.files.variables import shape_text, split_variable
-from csbench.linalg.inputs import first_not_finite, floating
+from csbench.linalg.operators.inputs import first_not_finite, floating
 
 HDF5 = b"\x89HDF\r\n\x1a\n"
 READERS = {

@@ -1,41 +1,18 @@
-"""Compiled vector operations, and the one place that says how kernels are compiled."""
+"""Compiled operations on vectors, and on the rows of an array."""
 
-import contextlib
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from csbench.linalg.compiling import kernel
+
 Array = NDArray[Any]
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 NO_INDICES = np.empty(0, np.int64)
 # Norms of b and of A's columns stay within this factor of 1, so |A A* b|^2 cannot overflow.
 RANGE = 1e50
-
-
-def kernel(function: Function) -> Function:
-    """Compile on first use and cache on disk.
-
-    Sums may be reordered, so that they vectorise. NaN and infinity keep their meaning. Callees are
-    always inlined: otherwise a process runs whichever copy of one it loaded first, and the copies
-    round differently. Kernels are plain loops, because NumPy's sorts, joins and masks each take
-    seconds to compile. The cache misses an edit to a callee in another file: delete `__pycache__`
-    after one.
-    """
-    compiled = numba.njit(  # type: ignore[call-overload]
-        nogil=True,
-        error_model="numpy",
-        fastmath={"reassoc", "contract", "nsz"},
-        forceinline=True,
-        no_cfunc_wrapper=True,
-    )(function)
-    with contextlib.suppress(RuntimeError):  # no folder is writable: compile in each process
-        compiled.enable_caching()
-    return cast(Function, compiled)
 
 
 def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Array:

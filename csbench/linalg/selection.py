@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from csbench.linalg.kernels import NO_INDICES, Array, kernel
+from csbench.linalg.compiling import kernel
+from csbench.linalg.kernels import NO_INDICES, Array
 
 
 @kernel

@@ -12,10 +12,11 @@ import numpy as np
 import scipy.fft
 
 from csbench.errors import InputError, import_extra, unknown
-from csbench.linalg.dense import Dense
-from csbench.linalg.kernels import Array, kernel
-from csbench.linalg.matrix_free import MatrixFree
-from csbench.linalg.operator import Operator
+from csbench.linalg.compiling import kernel
+from csbench.linalg.kernels import Array
+from csbench.linalg.operators.base import Operator
+from csbench.linalg.operators.dense import Dense
+from csbench.linalg.operators.matrix_free import MatrixFree
 
 
 @dataclass(frozen=True)

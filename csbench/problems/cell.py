@@ -9,7 +9,7 @@ from csbench.problems.seeds import digest, to_json
 
 
 @dataclass(frozen=True)
-class Part:
+class Component:
     """A matrix, signal, basis or solver, with its options.
 
     A file is known by the digest of its contents, so it may move but not change.
@@ -32,7 +32,7 @@ class Part:
         return {key: value for key, value in named.items() if value}
 
     @classmethod
-    def of(cls, identity: dict[str, Any]) -> "Part":
+    def of(cls, identity: dict[str, Any]) -> "Component":
         return cls(identity["name"], to_json(identity.get("options", {})), identity.get("content"))
 
 
@@ -42,12 +42,12 @@ class Cell:
 
     seed: int
     trials_per_matrix: int
-    matrix: Part
-    signal: Part
+    matrix: Component
+    signal: Component
     m: int
     n: int
     k: int
-    basis: Part | None = None
+    basis: Component | None = None
     noise_model: str | None = None
     noise: float | None = None
     solver_k: int | None = None

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from csbench.errors import InputError
-from csbench.linalg.inputs import wrap
 from csbench.linalg.kernels import Array, norm
-from csbench.linalg.operator import Operator, double
+from csbench.linalg.operators.base import Operator, double
+from csbench.linalg.operators.inputs import wrap
 from csbench.problems.bases import Basis, make_basis
-from csbench.problems.cell import Cell, Part
-from csbench.problems.contents import content_digest, read_contents
-from csbench.problems.faults import dropped, saturate
+from csbench.problems.cell import Cell, Component
+from csbench.problems.data_files import content_digest, read_contents
+from csbench.problems.losses import dropped, saturate
 from csbench.problems.matrices import MATRICES
 from csbench.problems.noise import NOISE_MODELS, white
 from csbench.problems.seeds import stream
@@ -57,7 +57,7 @@ class Instances:
 
     def __init__(self, files: Mapping[str, str]) -> None:
         self._files = files
-        self._contents: dict[tuple[str, Part], Any] = {}
+        self._contents: dict[tuple[str, Component], Any] = {}
         self._latest: dict[str, tuple[Any, Any]] = {}
 
     def _keep(self, slot: str, key: Any, make: Callable[[], Any]) -> Any:
@@ -89,7 +89,7 @@ class Instances:
         A = self.matrix(cell, trial)
         return self._keep("instance", (cell, trial), lambda: self._measure(cell, trial, A))
 
-    def _read(self, role: str, part: Part, n: int) -> Any:
+    def _read(self, role: str, part: Component, n: int) -> Any:
         if (role, part) not in self._contents:
             path = self._files[part.content] if part.content else None
             if path and content_digest(path) != part.content:
@@ -127,19 +127,19 @@ class Instances:
             e = white(stream(cell.key("noise"), trial), clean)
             b = clean + NOISE_MODELS[cell.noise_model].function(e, clean, cell.noise)
         if cell.drop or cell.saturation:
-            b, rows = _with_faults(cell, trial, b)
+            b, rows = _with_losses(cell, trial, b)
             if len(rows) < len(b):
                 sensing, b, clean = sensing.take_rows(rows), b[rows], clean[rows]
                 A = basis.compose(sensing) if basis else sensing
         return Instance(A, b, x, cell.k, 0.0 if b is clean else norm(b - clean), sensing, basis)
 
 
-def _composed(part: Part, sensing: Operator) -> tuple[Basis, Operator]:
+def _composed(part: Component, sensing: Operator) -> tuple[Basis, Operator]:
     basis = make_basis(part.name, tuple(part.options["shape"]), part.options.get("levels"))
     return basis, basis.compose(sensing)
 
 
-def _with_faults(cell: Cell, trial: int, b: Array) -> tuple[Array, Array]:
+def _with_losses(cell: Cell, trial: int, b: Array) -> tuple[Array, Array]:
     """The measurements as the instrument gives them, and the rows that the solver gets."""
     kept = np.ones(len(b), bool)
     if cell.drop and cell.drop_mode:

@@ -1,8 +1,11 @@
-"""Matrix ensembles. Each is a function `(rng, m, n, *, options)` that gives an operator."""
+"""Matrix ensembles. Each is a function `(rng, m, n, *, options)` that gives an operator.
+
+An ensemble that stores its entries also names its size in `sizes.py`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import scipy.sparse
@@ -10,28 +13,16 @@ from numpy.random import Generator
 from pydantic import Field
 
 from csbench.errors import InputError
-from csbench.linalg.dense import Dense
 from csbench.linalg.kernels import Array
-from csbench.linalg.operator import Operator
-from csbench.linalg.sparse import Sparse
-from csbench.linalg.transforms import partial_cosine, partial_fourier, partial_hadamard
+from csbench.linalg.operators.base import Operator
+from csbench.linalg.operators.dense import Dense
+from csbench.linalg.operators.sparse import Sparse
+from csbench.linalg.operators.transforms import partial_cosine, partial_fourier, partial_hadamard
+from csbench.problems.sizes import PER_COLUMN
 from csbench.registry import Registry
 
 Precision = Annotated[Literal["float64", "float32"], Field(description="the entries' precision")]
 BLOCK_ENTRIES = 2**16  # drawn and scaled at a time, while they are in the cache
-PER_COLUMN = 8
-
-
-def _dense_bytes(m: int, n: int, dtype: str = "float64", **_: Any) -> int:
-    return m * n * (np.dtype(dtype).itemsize + 1)  # the int8 screen is the 1
-
-
-def _sparse_bytes(m: int, n: int, per_column: int = PER_COLUMN, **_: Any) -> int:
-    return 40 * n * min(m, per_column)
-
-
-def _transform_bytes(m: int, n: int, **_: Any) -> int:
-    return 64 * n
 
 
 def _any_shape(m: int, n: int) -> None:
@@ -50,13 +41,12 @@ def _power_of_two(m: int, n: int) -> None:
 
 
 @dataclass(frozen=True)
-class Traits:
-    memory: Callable[..., int]  # (m, n, **options) to bytes
+class MatrixTraits:
     check: Callable[[int, int], None] = _any_shape
     from_file: bool = False  # the function then takes the file's contents after n
 
 
-MATRICES: Registry[Traits] = Registry("matrix")
+MATRICES: Registry[MatrixTraits] = Registry("matrix")
 
 
 def _in_blocks(m: int, n: int, dtype: str, fill: Callable[[Array], None]) -> Dense:
@@ -68,7 +58,7 @@ def _in_blocks(m: int, n: int, dtype: str, fill: Callable[[Array], None]) -> Den
     return Dense(columns.T)
 
 
-@MATRICES.add(Traits(_dense_bytes))
+@MATRICES.add(MatrixTraits())
 def gaussian(
     rng: Generator,
     m: int,
@@ -86,7 +76,7 @@ def gaussian(
     return _in_blocks(m, n, dtype, fill)
 
 
-@MATRICES.add(Traits(_dense_bytes), aliases=["bernoulli", "rademacher"])
+@MATRICES.add(MatrixTraits(), aliases=["bernoulli", "rademacher"])
 def sign(rng: Generator, m: int, n: int, *, dtype: Precision = "float64") -> Operator:
     """Independent entries of +1/sqrt(m) or -1/sqrt(m)."""
 
@@ -96,7 +86,7 @@ def sign(rng: Generator, m: int, n: int, *, dtype: Precision = "float64") -> Ope
     return _in_blocks(m, n, dtype, fill)
 
 
-@MATRICES.add(Traits(_sparse_bytes))
+@MATRICES.add(MatrixTraits())
 def sparse(
     rng: Generator,
     m: int,
@@ -120,19 +110,19 @@ def _rows(rng: Generator, m: int, total: int) -> Array:
     return np.sort(rng.choice(total, m, replace=False))
 
 
-@MATRICES.add(Traits(_transform_bytes, _some_rows))
+@MATRICES.add(MatrixTraits(_some_rows))
 def fourier(rng: Generator, m: int, n: int, *, dtype: Precision = "float64") -> Operator:
     """Random rows of the discrete Fourier transform: complex and matrix-free."""
     return partial_fourier(_rows(rng, m, n), n, np.dtype(dtype))
 
 
-@MATRICES.add(Traits(_transform_bytes, _some_rows))
+@MATRICES.add(MatrixTraits(_some_rows))
 def dct(rng: Generator, m: int, n: int, *, dtype: Precision = "float64") -> Operator:
     """Random rows of the discrete cosine transform: matrix-free."""
     return partial_cosine(_rows(rng, m, n), n, np.dtype(dtype))
 
 
-@MATRICES.add(Traits(_transform_bytes, _power_of_two))
+@MATRICES.add(MatrixTraits(_power_of_two))
 def hadamard(rng: Generator, m: int, n: int, *, dtype: Precision = "float64") -> Operator:
     """Random rows of a Hadamard matrix with shuffled columns: matrix-free, n a power of 2.
 
@@ -142,7 +132,7 @@ def hadamard(rng: Generator, m: int, n: int, *, dtype: Precision = "float64") ->
     return partial_hadamard(rows, rng.permutation(n), np.dtype(dtype))
 
 
-@MATRICES.add(Traits(_dense_bytes, from_file=True))
+@MATRICES.add(MatrixTraits(from_file=True))
 def file(
     rng: Generator,
     m: int,

@@ -8,12 +8,12 @@ from numpy.random import Generator
 from pydantic import Field
 
 from csbench.linalg.kernels import Array
-from csbench.linalg.matrix_free import scatter
+from csbench.linalg.operators.matrix_free import scatter
 from csbench.registry import Registry
 
 
 @dataclass(frozen=True)
-class Traits:
+class SignalTraits:
     # The function is then `(contents, trial, *, options)`, and k is only what solvers are told.
     from_file: bool = False
 
@@ -25,7 +25,7 @@ class Common:
     norm: Annotated[float | None, Field(gt=0, description="scale x to this 2-norm")] = None
 
 
-SIGNALS: Registry[Traits] = Registry("signal", Common)
+SIGNALS: Registry[SignalTraits] = Registry("signal", Common)
 
 
 def _spread(rng: Generator, values: Array, n: int) -> Array:
@@ -36,37 +36,37 @@ def _signs(rng: Generator, size: int) -> Array:
     return np.copysign(1.0, rng.random(size) - 0.5)
 
 
-@SIGNALS.add(Traits())
+@SIGNALS.add(SignalTraits())
 def sign(rng: Generator, n: int, k: int) -> Array:
     """k entries of +1 or -1."""
     return _spread(rng, _signs(rng, k), n)
 
 
-@SIGNALS.add(Traits())
+@SIGNALS.add(SignalTraits())
 def gaussian(rng: Generator, n: int, k: int) -> Array:
     """k standard Gaussian entries."""
     return _spread(rng, rng.standard_normal(k), n)
 
 
-@SIGNALS.add(Traits())
+@SIGNALS.add(SignalTraits())
 def uniform(rng: Generator, n: int, k: int) -> Array:
     """k entries uniform between -1 and 1."""
     return _spread(rng, rng.uniform(-1, 1, k), n)
 
 
-@SIGNALS.add(Traits())
+@SIGNALS.add(SignalTraits())
 def ones(rng: Generator, n: int, k: int) -> Array:
     """k entries of 1."""
     return _spread(rng, np.ones(k), n)
 
 
-@SIGNALS.add(Traits(), name="complex")
+@SIGNALS.add(SignalTraits(), name="complex")
 def complex_gaussian(rng: Generator, n: int, k: int) -> Array:
     """k complex Gaussian entries of unit variance."""
     return _spread(rng, rng.standard_normal(2 * k).view(complex) / np.sqrt(2), n)
 
 
-@SIGNALS.add(Traits())
+@SIGNALS.add(SignalTraits())
 def compressible(
     rng: Generator,
     n: int,
@@ -78,7 +78,7 @@ def compressible(
     return rng.permutation(_signs(rng, n) * np.arange(1.0, n + 1) ** (-1 / p))
 
 
-@SIGNALS.add(Traits(from_file=True))
+@SIGNALS.add(SignalTraits(from_file=True))
 def file(
     columns: Array,
     trial: int,
@@ -91,7 +91,7 @@ def file(
     return columns[:, trial % columns.shape[1]]
 
 
-@SIGNALS.add(Traits(from_file=True))
+@SIGNALS.add(SignalTraits(from_file=True))
 def image(
     picture: Array,
     trial: int,

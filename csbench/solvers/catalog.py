@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from csbench.linalg.fit import Iterate
+from csbench.linalg.fits.base import Iterate
 from csbench.linalg.kernels import Array
 from csbench.registry import Registry
 
@@ -34,12 +34,14 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Traits:
+class SolverTraits:
     max_iter: int  # the default is this, plus `max_iter_per_k` times k
     max_iter_per_k: int = 0
     needs_k: bool = True
-    wanders: bool = False  # the residual may rise or cycle: watch for that, return the best
-    as_posed: bool = False  # scaling the columns would change the problem
+    residual_may_rise: bool = (
+        False  # the residual may rise or cycle: watch for that, return the best
+    )
+    keeps_column_scale: bool = False  # scaling the columns would change the problem
     told: tuple[str, ...] = ()  # options that an experiment fills in from the truth
     # For a solver with an index: (A, **options) builds it, (m, n, **options) sizes it in bytes.
     # The solver then takes a dict after k, for its statistics.
@@ -66,4 +68,4 @@ class Common:
     ] = True
 
 
-SOLVERS: Registry[Traits] = Registry("solver", Common)
+SOLVERS: Registry[SolverTraits] = Registry("solver", Common)

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from csbench.errors import InputError
-from csbench.linalg.fit import Iterate
-from csbench.linalg.kernels import NO_INDICES, RANGE, Array, kernel, norm
-from csbench.linalg.operator import Operator, double, is_single
+from csbench.linalg.compiling import kernel
+from csbench.linalg.fits.base import Iterate
+from csbench.linalg.kernels import NO_INDICES, RANGE, Array, norm
+from csbench.linalg.operators.base import Operator, double, is_single
 from csbench.registry import Entry
-from csbench.solvers.catalog import SOLVERS, Common, Iterates, Result, Traits
+from csbench.solvers.catalog import SOLVERS, Common, Iterates, Result, SolverTraits
 
 Callback = Callable[[Result], object]
 
@@ -32,7 +33,7 @@ def default_tolerance(A: Operator, b: Array) -> float:
 
 
 def drive(
-    solver: Entry[Traits],
+    solver: Entry[SolverTraits],
     A: Operator,
     b: Array,
     k: int | None,
@@ -51,7 +52,7 @@ def drive(
     length = norm(b)
     if not 1 / RANGE < length < RANGE and b.any():
         raise InputError(f"rescale b: its norm must be 0, or {1 / RANGE:g} to {RANGE:g}")
-    view = A.view(common.normalize and not traits.as_posed, common.screen)
+    view = A.view(common.normalize and not traits.keeps_column_scale, common.screen)
     info: dict[str, Any] = {}
 
     def result(iterate: Iterate, iterations: int, stop: str) -> Result:
@@ -71,10 +72,12 @@ def drive(
     if k == 0:
         return result(zero, 0, "k_reached")
     with np.errstate(over="ignore", invalid="ignore"):  # either ends in "diverged"
-        best, iterations, stop = _follow(iterates, zero, tol, limit, traits.wanders, interrupts)
+        best, iterations, stop = _follow(
+            iterates, zero, tol, limit, traits.residual_may_rise, interrupts
+        )
     best = best.settled()
     if stop == "converged":
-        best = _without_dust(view, b, best, tol * length)
+        best = _drop_negligible(view, b, best, tol * length)
     return result(best, iterations, stop)
 
 
@@ -83,7 +86,7 @@ def _follow(
     zero: Iterate,
     tol: float,
     limit: int,
-    wanders: bool,
+    residual_may_rise: bool,
     interrupts: Callable[[Iterate, int], bool],
 ) -> tuple[Iterate, int, str]:
     """The iterate to return, the number of iterations and the reason for stopping."""
@@ -100,12 +103,12 @@ def _follow(
             return least, count, "diverged"
         if residual < least.residual_norm:
             least = iterate
-        best = least if wanders else iterate
+        best = least if residual_may_rise else iterate
         if interrupts(iterate, count):
             return best, count, "callback"
         if residual <= low:
             return best, count, "converged"
-        if wanders:
+        if residual_may_rise:
             key = hash(np.sort(iterate.support).tobytes())
             then, before = visits.get(key, (0, np.inf))
             if abs(residual - before) <= SAME_RESIDUAL * residual:
@@ -114,7 +117,7 @@ def _follow(
     return best, limit, "max_iter"
 
 
-def _without_dust(A: Operator, b: Array, iterate: Iterate, allowed: float) -> Iterate:
+def _drop_negligible(A: Operator, b: Array, iterate: Iterate, allowed: float) -> Iterate:
     """Drop the entries that only fit rounding error, as when k is above the true sparsity."""
     support, values, _ = iterate
     matters = _above(allowed / 10, support, values, A.norms, A.weights)

@@ -6,15 +6,15 @@ import numpy as np
 from pydantic import Field, NonNegativeInt
 
 from csbench.errors import InputError, NotApplicableError
-from csbench.linalg.fit import Iterate
-from csbench.linalg.iterative import least_norm
+from csbench.linalg.fits.base import Iterate
+from csbench.linalg.fits.iterative import least_norm
+from csbench.linalg.fits.least_squares import least_squares
 from csbench.linalg.kernels import Array, norm
-from csbench.linalg.least_squares import least_squares
-from csbench.linalg.operator import Operator
-from csbench.solvers.catalog import SOLVERS, Iterates, Traits
+from csbench.linalg.operators.base import Operator
+from csbench.solvers.catalog import SOLVERS, Iterates, SolverTraits
 
 
-@SOLVERS.add(Traits(max_iter=2, told=("support",)))
+@SOLVERS.add(SolverTraits(max_iter=2, told=("support",)))
 def oracle(
     A: Operator,
     b: Array,
@@ -36,7 +36,7 @@ def oracle(
     return "optimal"
 
 
-@SOLVERS.add(Traits(max_iter=2, needs_k=False, as_posed=True))
+@SOLVERS.add(SolverTraits(max_iter=2, needs_k=False, keeps_column_scale=True))
 def min_norm(A: Operator, b: Array, k: int | None) -> Iterates:
     """The least-squares solution of least 2-norm: what linear reconstruction gives."""
     x = least_norm(A, b)

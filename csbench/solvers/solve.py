@@ -5,10 +5,10 @@ from numbers import Real
 from typing import Any, Literal
 
 from csbench.errors import InputError
-from csbench.linalg.inputs import vector, wrap
+from csbench.linalg.operators.inputs import vector, wrap
 from csbench.solvers.catalog import SOLVERS, Result
+from csbench.solvers.cross_validation import solve_for_unknown_k
 from csbench.solvers.driver import Callback, drive
-from csbench.solvers.sparsity import solve_for_unknown_k
 
 
 def solve(

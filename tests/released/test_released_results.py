@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 import csbench
-from csbench.experiments.replay import replay
-from csbench.experiments.results import Results
+from csbench.results.folder import Results
+from csbench.runner.replay import replay
 
 RELEASED = Path(__file__).parent / "0.1.0"
 NAMES = sorted(path.stem for path in RELEASED.glob("*.yaml"))

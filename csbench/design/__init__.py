@@ -1,0 +1,1 @@
+"""A config resolved: its matrices, signals and solvers, its grid, and the trials it asks for."""

@@ -1,0 +1,62 @@
+"""Which trials an experiment wants, grouped into jobs."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+from csbench.design.series import Measure, Series, Trial
+
+if TYPE_CHECKING:
+    from csbench.design.experiment import Experiment
+
+# What is stored of each trial, by id: its relative error; infinity if it failed; NaN if skipped.
+StoredErrors = Mapping[str, float]
+
+LONGEST_JOB = 2000  # trials
+
+
+class Plan:
+    """A fixed number of trials of each series."""
+
+    adaptive = False
+
+    def __init__(self, series: Iterable[Series], trials: int) -> None:
+        self.series = {one.key: one for one in series}
+        self.trials = trials
+
+    def wanted(self, known: StoredErrors) -> Iterator[list[Trial]]:
+        """The trials that share a matrix, for each draw.
+
+        All the first draws come first, so a run's pace is steady and a part of it is a fair sample.
+        """
+        groups: defaultdict[str, list[Series]] = defaultdict(list)
+        for one in self.series.values():
+            groups[one.cell.matrix_key].append(one)
+        per_matrix = next(iter(self.series.values())).cell.trials_per_matrix
+        for first in range(0, self.trials, per_matrix):
+            numbers = range(first, min(first + per_matrix, self.trials))
+            for group in groups.values():
+                step = max(1, LONGEST_JOB // len(group))
+                for start in range(0, len(numbers), step):
+                    yield [Trial(one, t) for t in numbers[start : start + step] for one in group]
+
+    def ids(self, known: StoredErrors) -> Iterator[str]:
+        """Those of the wanted trials, in any order. Much quicker than making the trials."""
+        numbers = range(self.trials)
+        return chain.from_iterable(map(one.trial_id, numbers) for one in self.series.values())
+
+    def missing(self, known: StoredErrors) -> Iterator[list[Trial]]:
+        jobs = ([trial for trial in job if trial.id not in known] for job in self.wanted(known))
+        return (job for job in jobs if job)
+
+
+def grid_plan(experiment: "Experiment", measure: Measure, protocol: dict[str, Any]) -> Plan:
+    """Every solver in every cell."""
+    config = experiment.config
+    series = (
+        Series(measure, point.cell, solver, protocol, config.timeout, point.asked)
+        for point in experiment.points
+        for solver in point.solvers
+    )
+    return Plan(series, config.trials)

@@ -1,0 +1,1 @@
+"""What one trial measures, in each kind of experiment. This code runs in the workers."""

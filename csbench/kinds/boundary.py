@@ -1,0 +1,115 @@
+"""`kind: boundary`: recovery trials, placed by a search for each solver's transition."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from csbench.config.model import Config
+from csbench.design.experiment import Experiment
+from csbench.design.grid import GridPoint
+from csbench.design.plan import Plan, StoredErrors
+from csbench.design.series import Series, Trial
+from csbench.errors import InputError
+from csbench.kinds import recovery
+from csbench.problems.cell import Component
+from csbench.stats.search import Search
+
+
+class TransitionSearch:
+    """One search, and the trials that it has asked for.
+
+    Trials are numbered in the order they are asked for, so each has a matrix of its own, and
+    shares it with the other solvers' searches.
+    """
+
+    def __init__(self, config: Config, point: GridPoint, solver: Component) -> None:
+        cell = point.cell
+        self.over_m = point.searched == "m"
+        self.largest = Series(recovery.measure, cell, solver, {}, config.timeout, point.asked)
+        self.trials: list[Trial] = []
+        self._success = config.success
+        self._series: dict[int, Series] = {}
+        lowest, highest = (
+            (max(cell.k, (cell.drop or 0) + 1), cell.m) if self.over_m else (1, cell.k)
+        )
+        self.search = Search(
+            lowest,
+            highest,
+            self.over_m,
+            config.level,
+            config.trials,
+            lambda low, high: abs(self.rho(high) - self.rho(low)) / 2 <= config.precision,
+        )
+        self._ask()
+
+    def rho(self, size: float) -> float:
+        cell = self.largest.cell
+        return cell.k / size if self.over_m else size / cell.m
+
+    def advance(self, known: StoredErrors) -> None:
+        """Go on for as long as the outcomes of a whole batch are stored."""
+        while count := len(self.search.batch):
+            errors = [known.get(trial.id) for trial in self.trials[-count:]]
+            found = [error for error in errors if error is not None]
+            if len(found) < count:
+                return
+            if any(map(math.isnan, found)):
+                self.search.batch, self.search.status = [], "skipped"
+            else:
+                self.search.record([error <= self._success for error in found])
+                self._ask()
+
+    def survey(self, count: int) -> list[Trial]:
+        """Once a search over k has ended, trials at round values of rho below the transition."""
+        search = self.search
+        if not count or self.over_m or search.status in (None, "skipped", "below range"):
+            return []
+        fit = search.fit()
+        limit = min(fit.estimate, search.highest) if fit else search.highest
+        sizes = [k for k in survey_sizes(self.largest.cell.m) if k <= limit]
+        return [Trial(self._at(k), number) for k in sizes for number in range(count)]
+
+    def _at(self, size: int) -> Series:
+        if size not in self._series:
+            cell = self.largest.cell
+            cell = replace(cell, m=size) if self.over_m else replace(cell, k=size)
+            self._series[size] = replace(self.largest, cell=cell)
+        return self._series[size]
+
+    def _ask(self) -> None:
+        for size in self.search.batch:
+            self.trials.append(Trial(self._at(size), len(self.trials)))
+
+
+def survey_sizes(m: int) -> list[int]:
+    return sorted({max(1, round(m * step / 20)) for step in range(1, 21)})
+
+
+class BoundaryPlan(Plan):
+    """Resuming replays each search on the stored outcomes, which leads it along the same path."""
+
+    adaptive = True
+
+    def __init__(self, experiment: Experiment) -> None:
+        config = experiment.config
+        if config.trials_per_matrix != 1:
+            cause = "must be 1 in a boundary search, whose interval needs independent trials"
+            raise InputError(cause, ("trials_per_matrix",))
+        points, self._survey = experiment.points, config.survey
+        self.probes = [
+            TransitionSearch(config, point, solver) for point in points for solver in point.solvers
+        ]
+        super().__init__((probe.largest for probe in self.probes), config.trials)
+
+    def wanted(self, known: StoredErrors) -> Iterator[list[Trial]]:
+        jobs: defaultdict[tuple[str, int], dict[str, Trial]] = defaultdict(dict)
+        for probe in self.probes:
+            probe.advance(known)
+            for trial in probe.trials + probe.survey(self._survey):
+                self.series.setdefault(trial.series.key, trial.series)
+                jobs[trial.series.cell.matrix_key, trial.number][trial.id] = trial
+        return (list(job.values()) for job in jobs.values())
+
+    def ids(self, known: StoredErrors) -> Iterator[str]:
+        return (trial.id for job in self.wanted(known) for trial in job)

@@ -1,0 +1,38 @@
+"""The kinds of experiment: how each is planned, and the columns of its rows."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from csbench.design.experiment import Experiment
+from csbench.design.plan import Plan
+from csbench.design.series import BOOKKEEPING_COLUMNS, CELL_COLUMNS, STATUS_COLUMNS, Measure
+from csbench.kinds import boundary, democracy, recovery, rip
+
+LEADING = ("id", "solver", "variant", "method", "options", "matrix", "signal")
+
+
+class Kind(NamedTuple):
+    plan: Callable[[Experiment], Plan]
+    measure: Measure
+    columns: dict[str, str]
+
+    @property
+    def schema(self) -> pa.Schema:
+        types = (
+            {"id": "string"} | CELL_COLUMNS | STATUS_COLUMNS | self.columns | BOOKKEEPING_COLUMNS
+        )
+        names = dict.fromkeys([name for name in LEADING if name in types] + list(types))
+        return pa.schema(
+            (name, pa.list_(pa.float64()) if types[name] == "list" else types[name])
+            for name in names
+        )
+
+
+KINDS = {
+    "recovery": Kind(recovery.plan, recovery.measure, recovery.COLUMNS),
+    "boundary": Kind(boundary.BoundaryPlan, recovery.measure, recovery.COLUMNS),
+    "democracy": Kind(democracy.plan, democracy.measure, democracy.COLUMNS),
+    "rip": Kind(rip.plan, rip.measure, rip.COLUMNS),
+}

@@ -1,0 +1,123 @@
+"""`kind: democracy`: how many rows may be lost before recovery fails.
+
+Each trial deletes rows in `subsets` random orders; losing D rows means the first D of an order.
+`max_drop_random` is the largest D at which the first order recovers. Each later order lowers D,
+if it must, to the largest value at which it recovers, which leaves `max_drop_all`. Most orders
+therefore take one solve. Both are -1 if recovery fails with every row.
+
+For basis pursuit more rows never hurt, so this is the largest D at which every order recovers.
+For other solvers an order that recovered at a larger D is not tried again at the final one, so
+the result is an upper bound on that.
+"""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from csbench.design.plan import Plan, grid_plan
+from csbench.design.series import SOLVER_COLUMNS, Series
+from csbench.engine.tasks import Context, Row, failure
+from csbench.errors import NotApplicableError
+from csbench.kinds.harness import Harness
+from csbench.linalg.kernels import Array, norm
+from csbench.linalg.operators.dense import Dense
+from csbench.linalg.operators.row_view import RowView
+from csbench.problems.cell import Component
+from csbench.problems.instances import Instance
+from csbench.problems.seeds import stream
+from csbench.solvers.convex.basis_pursuit import is_exact
+from csbench.solvers.convex.certificate import certifies
+
+if TYPE_CHECKING:
+    from csbench.design.experiment import Experiment
+
+Test = Callable[[int], bool]  # of a number of rows dropped
+
+COLUMNS = SOLVER_COLUMNS | {
+    "max_drop_random": "int64",
+    "max_drop_all": "int64",
+    "subsets": "int64",
+    "tests": "int64",
+}
+
+
+def plan(experiment: "Experiment") -> Plan:
+    config = experiment.config
+    return grid_plan(experiment, measure, {"subsets": config.subsets, "success": config.success})
+
+
+def largest_drop(recovers: Test, highest: int, certified: Test | None) -> int:
+    """The largest D up to `highest` that `recovers`, or -1.
+
+    For a monotone solver, `certified` is a cheaper test that can only understate recovery. It
+    finds a D by galloping and bisection, and solves then show how much further D goes.
+    """
+    if certified is None:
+        return next((drop for drop in range(highest, -1, -1) if recovers(drop)), -1)
+    doubtful, step = highest + 1, 1
+    while (sure := max(-1, doubtful - step)) >= 0 and not certified(sure):
+        doubtful, step = sure, 2 * step
+    while doubtful - sure > 1:
+        middle = (sure + doubtful) // 2
+        sure, doubtful = (middle, doubtful) if certified(middle) else (sure, middle)
+    while sure < highest and recovers(sure + 1):
+        sure += 1
+    return sure
+
+
+def deletion_orders(series: Series, trial: int) -> Iterable[Array]:
+    rng = stream(series.cell.key("orders"), trial)
+    return (rng.permutation(series.cell.m) for _ in range(series.protocol["subsets"]))
+
+
+def measure(series: Series, trial: int, context: Context) -> Row:
+    harness, cell, solver = context.once(Harness), series.cell, series.solver
+    whole = harness.instances.instance(cell, trial)
+    A = whole.A
+    some_rows = partial(RowView, A) if isinstance(A, Dense) else A.take_rows
+    monotone = _is_basis_pursuit(solver, whole)
+    tests = 0
+
+    def without(order: Array, drop: int) -> Instance:
+        nonlocal tests
+        tests += 1
+        rows = np.sort(order[drop:])
+        return replace(whole, A=some_rows(rows), b=whole.b[rows])
+
+    def certified(order: Array, drop: int) -> bool:
+        return certifies(without(order, drop).A, whole.x)
+
+    def recovers(order: Array, drop: int) -> bool:
+        problem = without(order, drop)
+        solve = harness.call(solver, problem, cell.solver_k or cell.k)
+        x_hat = harness.estimate(
+            solver, harness.stopwatch.time(solve, series.timeout)[0], problem.A
+        )
+        return norm(x_hat - whole.x) <= series.protocol["success"] * norm(whole.x)
+
+    start, drops = time.perf_counter(), [max(-1, cell.m - cell.k)]
+    try:
+        for order in deletion_orders(series, trial):
+            proof = partial(certified, order) if monotone else None
+            drops.append(largest_drop(partial(recovers, order), drops[-1], proof))
+    except NotApplicableError as reason:
+        return failure("skipped", str(reason))
+    return {
+        "status": "ok",
+        "max_drop_random": drops[1],
+        "max_drop_all": drops[-1],
+        "subsets": series.protocol["subsets"],
+        "tests": tests,
+        "seconds": time.perf_counter() - start,
+    }
+
+
+def _is_basis_pursuit(solver: Component, problem: Instance) -> bool:
+    """Whether the solver finds the exact minimiser of a sparse x, which a certificate can prove."""
+    sparse = len(problem.by_size) <= problem.k
+    plain = solver.name in ("bp", "bpdn") and not solver.options
+    return plain and sparse and is_exact(problem.A, problem.b)

@@ -1,0 +1,51 @@
+"""What a solver may ask of a least-squares fit."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from csbench.linalg.kernels import NO_INDICES, Array, norm
+from csbench.linalg.operators.base import Operator
+
+
+class Iterate(NamedTuple):
+    """A sparse estimate of x. Its arrays are never changed once it is made."""
+
+    support: Array
+    values: Any  # an array, or a function that gives it: most iterates' values are never read
+    residual_norm: float
+
+    def settled(self) -> "Iterate":
+        support, values, residual_norm = self
+        return Iterate(support, values(), residual_norm) if callable(values) else self
+
+
+class Fit(ABC):
+    """The `values` on `support` that minimise the norm of `residual` = b - A x.
+
+    `b` is in double precision, and complex if A is. The fit chooses the order of its support.
+    """
+
+    def __init__(self, A: Operator, b: Array) -> None:
+        self.A = A
+        self.b = b
+        self.support = NO_INDICES
+        self.values = np.empty(0, b.dtype)
+        self.residual = b.copy()
+
+    @abstractmethod
+    def select(self, support: Array) -> None:
+        """Fit on these columns."""
+
+    def add(self, indices: Array) -> None:
+        """Fit on the present columns and these new ones."""
+        self.select(np.concatenate((self.support, indices)))
+
+    def iterate(self) -> Iterate:
+        return Iterate(self.support, self.values, norm(self.residual))
+
+    def grow(self, indices: Array) -> Iterate:
+        """`add`, then `iterate`, for a fit that only ever grows and whose `values` are not read."""
+        self.add(indices)
+        return self.iterate()

@@ -1,0 +1,58 @@
+"""Least squares by warm-started conjugate gradients, in O(n) memory."""
+
+from functools import partial
+
+import numpy as np
+
+from csbench.linalg.fits.base import Fit
+from csbench.linalg.kernels import Array, norm
+from csbench.linalg.operators.base import Operator, is_single
+from csbench.linalg.operators.matrix_free import Product, scatter
+from csbench.linalg.selection import contains
+
+MOST_STEPS = 2000
+
+
+class IterativeFit(Fit):
+    def select(self, support: Array) -> None:
+        A, b = self.A, self.b
+        m, n = A.shape
+        if len(support) == len(self.support) and contains(self.support, support).all():
+            return
+        values = scatter(self.values, self.support, n)[support]
+        if len(support) > m:  # only a start from zero ends at the solution of least norm
+            values[:] = 0
+        # Where no exact fit exists, the error left is this small a part of the residual, which
+        # the solver is about to act on anyway.
+        target, flatness = (1e-6, 1e-5) if is_single(A.dtype) else (1e-13, 1e-6)
+        forward, adjoint = partial(A.combine, support), partial(A.correlate, support)
+        values += _descend(forward, adjoint, b - forward(values), target * norm(b), flatness)
+        self.support, self.values, self.residual = support, values, b - forward(values)
+
+
+def least_norm(A: Operator, b: Array, target: float = 0.0) -> Array:
+    """The least-squares solution of least norm, or any iterate with a residual under `target`."""
+    precision = 1e-6 if is_single(A.dtype) else 1e-12
+    return _descend(A.matvec, A.rmatvec, b, max(target, precision * norm(b)), 10 * precision)
+
+
+def _descend(forward: Product, adjoint: Product, r: Array, target: float, flatness: float) -> Array:
+    """CGLS from zero, until |r| <= target or |A* r| <= flatness |A| |r|."""
+    direction = gradient = adjoint(r)
+    x, slope, gain = np.zeros_like(gradient), norm(gradient), 0.0
+    for _ in range(min(MOST_STEPS, 4 * min(len(r), len(x)) + 20)):
+        if norm(r) <= target or slope <= flatness * gain * norm(r):
+            break
+        image = forward(direction)
+        length = norm(image)
+        if length == 0:
+            break
+        gain = max(gain, length / norm(direction))  # rises toward |A|
+        # The exact line search, which cannot raise the residual once rounding error dominates.
+        step = np.vdot(image, r).real / length / length
+        x += step * direction
+        r = r - step * image
+        gradient = adjoint(r)
+        slope, previous = norm(gradient), slope
+        direction = gradient + (slope / previous) ** 2 * direction
+    return x

@@ -1,0 +1,98 @@
+"""Least squares by Cholesky, for supports that change by many columns at a step."""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.linalg
+
+from csbench.linalg.compiling import kernel
+from csbench.linalg.fits.base import Fit
+from csbench.linalg.fits.cholesky import Cholesky
+from csbench.linalg.kernels import Array, copy_into, norm
+from csbench.linalg.operators.base import Operator
+from csbench.linalg.selection import changes, joined, without
+
+# A factor is updated if no more than this share of its columns leave or enter, and else made anew.
+MOST_UPDATED = 0.2
+
+
+class GramFit(Fit):
+    """Keeps the support's columns and their Gram matrix, and computes only the new entries.
+
+    Dependent columns, or more columns than rows, get the solution of least norm.
+    """
+
+    def __init__(self, A: Operator, b: Array, capacity: int) -> None:
+        super().__init__(A, b)
+        self._columns = np.empty((capacity, len(b)), b.dtype)
+        room = min(capacity, len(b))
+        self._gram = np.empty((room, room), b.dtype)  # its lower triangle
+        self._known = 0  # the leading columns whose Gram entries are up to date
+        self._factor: Cholesky | None = None  # of the present Gram matrix, if it is fit to update
+
+    def select(self, support: Array) -> None:
+        leaving, entering = changes(self.support, support)
+        if len(leaving) == len(entering) == 0:
+            return
+        self.support, self._known = _exchange(
+            self._columns, self._gram, self._known, self.support, leaving, entering
+        )
+        C = self._columns[: len(support)]
+        self.A.columns(entering, C[len(C) - len(entering) :])
+        factor, self._factor = self._factor, None
+        values = self._tall(C, factor, leaving) if len(C) <= len(self.b) else self._wide(C)
+        if values is None:
+            cutoff = np.finfo(self.A.dtype).eps * max(C.shape) ** 0.5 * 10
+            values = scipy.linalg.lstsq(C.T, self.b, cutoff, lapack_driver="gelsy")[0]
+        self.values, self.residual = values, self.b - values @ C
+
+    def _tall(self, C: Array, factor: Cholesky | None, leaving: Array) -> Array | None:
+        size, known = len(C), self._known
+        if size == 0:
+            return np.empty(0, C.dtype)
+        gram, conjugate = self._gram[:size, :size], C.conj()
+        if known < size:
+            np.matmul(conjugate[known:], C[:known].T, out=gram[known:, :known])
+            np.matmul(conjugate[known:], C[known:].T, out=gram[known:, known:])
+        self._known = size
+        if factor and size <= len(factor.L) and len(leaving) + size - known <= MOST_UPDATED * size:
+            factor.update(leaving, gram)
+        else:
+            factor = Cholesky(gram)
+        self._factor = factor if factor.amplification < 1e6 else None
+        return _solve(factor, conjugate @ self.b, lambda x: conjugate @ (self.b - x @ C))
+
+    def _wide(self, C: Array) -> Array | None:
+        conjugate = C.conj()
+        y = _solve(Cholesky(C.T @ conjugate), self.b, lambda y: self.b - (conjugate @ y) @ C)
+        return None if y is None else conjugate @ y
+
+
+def _solve(factor: Cholesky, rhs: Array, defect: Callable[[Array], Array]) -> Array | None:
+    """gram^-1 rhs, or None if `gram` is too near singular for Cholesky to be trusted."""
+    if not factor.amplification < 1e9:
+        return None
+    x = factor.solve(rhs)
+    if factor.amplification < 1e3:
+        return x
+    # The normal equations square the condition number. One step of refinement wins the
+    # accuracy back, unless the step is large.
+    correction = factor.solve(defect(x))
+    return x + correction if norm(correction) <= 1e-6 * norm(x) else None
+
+
+@kernel
+def _exchange(
+    columns: Array, gram: Array, known: int, support: Array, leaving: Array, entering: Array
+) -> tuple[Array, int]:
+    """Close the gaps of the columns that leave. Gives the new support, and how much is known."""
+    sources, still_known = without(np.arange(len(support)), leaving), 0
+    for place, source in enumerate(sources):
+        still_known += source < known
+        if place < source:
+            copy_into(columns[source], columns[place])
+            if source < known:
+                target, row = gram[place], gram[source]
+                for i in range(place + 1):
+                    target[i] = row[np.uint64(sources[i])]  # unsigned: no test for a negative
+    return joined(without(support, leaving), entering), still_known

@@ -1,0 +1,188 @@
+"""A QR factorisation that gains or loses a column in O(mk)."""
+
+from functools import partial
+
+import numpy as np
+from scipy.linalg import get_blas_funcs
+
+from csbench.linalg.compiling import kernel
+from csbench.linalg.fits.base import Fit, Iterate
+from csbench.linalg.fits.cholesky import Cholesky
+from csbench.linalg.fits.triangle import back_substitute, drop_columns, forward_substitute, rotate
+from csbench.linalg.kernels import (
+    NO_INDICES,
+    Array,
+    add_four,
+    add_multiple,
+    aligned,
+    copy_into,
+    inner,
+    inner_four,
+    norm,
+)
+from csbench.linalg.operators.base import Operator, is_single
+from csbench.linalg.selection import changes, joined, without
+
+BLOCK = 24  # from this many columns on, level-3 BLAS starts a factorisation faster
+
+
+class UpdatingQR(Fit):
+    """A_I = Q R by modified Gram-Schmidt, which is backward stable for least squares.
+
+    The columns of Q are stored as rows, and z = Q* b. A column that depends on those already
+    there cannot lower the residual and is left out of the support.
+    """
+
+    def __init__(self, A: Operator, b: Array, capacity: int) -> None:
+        super().__init__(A, b)
+        self.dependence = 1e-6 if is_single(A.dtype) else 1e-10
+        self._Q = aligned((capacity + 1, len(b)), b.dtype)
+        self._R = np.empty((capacity + 1, capacity + 1), b.dtype)  # its upper triangle
+        self._z = np.empty(capacity + 1, b.dtype)
+
+    @property
+    def factors(self) -> tuple[Array, Array, Array]:
+        return self._Q, self._R, self._z
+
+    def add(self, indices: Array) -> None:
+        self._replace(NO_INDICES, indices)
+
+    def grow(self, indices: Array) -> Iterate:
+        self.A.columns(indices, self._Q[len(self.support) :])
+        self.support, length = append_columns(
+            *self.factors, self.residual, self.support, indices, self.dependence
+        )
+        return self.iterate_at(len(self.support), length)
+
+    def iterate_at(self, size: int, residual_norm: float) -> Iterate:
+        """Later columns leave this part of R and z alone, so back substitution can wait."""
+        values = partial(back_substitute, self._R, self._z, size)
+        return Iterate(self.support[:size], values, residual_norm)
+
+    def remove(self, positions: Array) -> None:
+        """Drop the columns at these ascending positions of the support."""
+        self._replace(positions, NO_INDICES)
+
+    def select(self, support: Array) -> None:
+        if len(self.support) == 0 and len(support) >= BLOCK and self._start(support):
+            return
+        leaving, entering = changes(self.support, support)
+        if len(leaving) or len(entering):
+            self._replace(leaving, entering)
+
+    def _replace(self, leaving: Array, entering: Array) -> None:
+        columns = self.A.columns(entering, np.empty((len(entering), len(self.b)), self.b.dtype))
+        self.support, self.values = _exchange(
+            *self.factors, self.residual, self.support, leaving, entering, columns, self.dependence
+        )
+
+    def _start(self, support: Array) -> bool:
+        """Factor many columns at once by Cholesky QR, if they are well enough conditioned."""
+        size = len(support)
+        Q = self.A.columns(support, self._Q[:size])
+        factor = Cholesky(Q.conj() @ Q.T)
+        if not factor.amplification < 1e4:  # Q would be this many rounding errors from orthogonal
+            return False
+        trsm = get_blas_funcs("trsm", (Q,))
+        Q[:] = trsm(1.0, factor.L, Q.T, side=1, lower=True, trans_a=2, overwrite_b=True).T
+        self._R[:size, :size] = factor.L.T.conj()
+        self._z[:size] = 0
+        _project_out(Q, self.residual, self._z)
+        self.support, self.values = support, back_substitute(self._R, self._z, size)
+        return True
+
+    def clean_residual(self) -> None:
+        """Make a small residual orthogonal to the support relative to its own norm, not b's."""
+        _project_out(self._Q[: len(self.support)], self.residual, self._z)
+
+    def dual(self, signs: Array) -> tuple[Array, Array]:
+        """For a real A: the shortest u with A_I* u = signs, and the d with u = A_I d."""
+        return _dual(self._Q, self._R, signs)
+
+
+@kernel
+def _project_out(Q: Array, v: Array, parts: Array) -> None:
+    """Take from v its part along each row of Q, and add those to `parts`.
+
+    Four rows at a time, one from each quarter of Q, so that memory is read in four long streams.
+    """
+    quarter = len(Q) // 4
+    for i in range(quarter):
+        a, b, c, d = Q[i], Q[i + quarter], Q[i + 2 * quarter], Q[i + 3 * quarter]
+        p, q, r, s = found = inner_four(a, b, c, d, v)
+        add_four(v, (-p, -q, -r, -s), a, b, c, d)
+        for j in range(4):
+            parts[i + j * quarter] += found[j]
+    for i in range(4 * quarter, len(Q)):
+        part = inner(Q[i], v)
+        add_multiple(v, -part, Q[i])
+        parts[i] += part
+
+
+@kernel
+def append_columns(
+    Q: Array, R: Array, z: Array, r: Array, old: Array, new: Array, dependence: float
+) -> tuple[Array, float]:
+    """Orthogonalise the new columns, which wait in Q after the old. Gives the support and |r|."""
+    support = joined(old, new)
+    size = len(old)
+    for row in range(len(old), len(support)):
+        q, parts = Q[row], np.zeros(size, Q.dtype)
+        length = norm(q)
+        _project_out(Q[:size], q, parts)
+        pivot = norm(q)
+        if pivot < 0.1 * length:  # cancellation has cost accuracy; a second pass restores it
+            _project_out(Q[:size], q, parts)
+            pivot = norm(q)
+        if pivot <= dependence * length:
+            continue
+        target, factor = Q[size], 1 / pivot
+        for i in range(len(q)):
+            target[i] = q[i] * factor
+        for i in range(size):
+            R[i, size] = parts[i]
+        R[size, size], z[size], support[size] = pivot, inner(target, r), support[row]
+        add_multiple(r, -z[size], target)
+        size += 1
+    return support[:size], norm(r)
+
+
+@kernel
+def _delete(Q: Array, R: Array, z: Array, r: Array, support: Array, positions: Array) -> Array:
+    """Turn Q and z as R turns. The residual takes back what the last columns of Q then hold."""
+    rows, turns = drop_columns(R, len(support), positions)
+    for turn, i in enumerate(rows):
+        c, s = turns[turn, 0], turns[turn, 1]
+        rotate(z[i : i + 1], z[i + 1 : i + 2], c.conjugate(), s.conjugate())
+        rotate(Q[i], Q[i + 1], c, s)
+    for i in range(len(support) - len(positions), len(support)):
+        add_multiple(r, z[i], Q[i])
+    return without(support, positions)
+
+
+@kernel
+def _exchange(
+    Q: Array,
+    R: Array,
+    z: Array,
+    r: Array,
+    support: Array,
+    leaving: Array,
+    entering: Array,
+    columns: Array,
+    dependence: float,
+) -> tuple[Array, Array]:
+    """The support and the values once the `leaving` positions give way to these columns."""
+    support = _delete(Q, R, z, r, support, leaving)
+    for position in range(len(columns)):
+        copy_into(columns[position], Q[len(support) + position])
+    support, _ = append_columns(Q, R, z, r, support, entering, dependence)
+    return support, back_substitute(R, z, len(support))
+
+
+@kernel
+def _dual(Q: Array, R: Array, signs: Array) -> tuple[Array, Array]:
+    w, u = forward_substitute(R, signs), np.zeros(Q.shape[1], Q.dtype)
+    for j in range(len(w)):
+        add_multiple(u, w[j], Q[j])
+    return u, back_substitute(R, w, len(w))

@@ -1,0 +1,1 @@
+"""Finding good columns approximately, from the signs of random projections."""

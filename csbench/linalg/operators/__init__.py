@@ -1,0 +1,1 @@
+"""Matrices behind one interface: dense, sparse, matrix-free, and the checks on callers' input."""

@@ -1,0 +1,127 @@
+"""Checking what callers pass as A and b."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from csbench.errors import InputError
+from csbench.linalg.kernels import RANGE, Array
+from csbench.linalg.operators.base import Operator
+from csbench.linalg.operators.dense import Dense
+from csbench.linalg.operators.matrix_free import MatrixFree
+from csbench.linalg.operators.sparse import Sparse
+
+LARGEST_COPY = 2**30  # bytes
+
+
+def as_operator(A: Any) -> Operator:
+    """Check and prepare a matrix once, to pass as `A` to many solves.
+
+    `A` is an array, a SciPy sparse matrix or a LinearOperator. An array in C order is copied to
+    Fortran order if it is under 1 GiB; others are used in place. Do not change `A` afterwards.
+    """
+    return wrap(A, reorder=True).prepare()
+
+
+def wrap(A: Any, reorder: bool = False) -> Operator:
+    """`A` as an operator, checked but not prepared."""
+    if isinstance(A, Operator):
+        return A
+    if _is_sparse(A):
+        _check_shape(A.shape)
+        matrix = scipy.sparse.csc_array(A, dtype=floating(A.dtype, "A"), copy=True)
+        matrix.sum_duplicates()
+        require_finite(matrix, "A")
+        with np.errstate(over="ignore"):
+            return _checked(Sparse(matrix), matrix.data)
+    if hasattr(A, "matvec"):
+        return _matrix_free(A)
+    array = numeric(A, "A")
+    _check_shape(array.shape)
+    if not (array.flags.forc and array.flags.aligned) or (reorder and array.nbytes <= LARGEST_COPY):
+        array = np.require(array, requirements=["F", "A"])
+    return _checked(Dense(array), array)
+
+
+def vector(b: Any, name: str, size: int, context: str) -> Array:
+    """A finite vector of this size, from a row, a column or a flat array."""
+    array = numeric(b.toarray() if _is_sparse(b) else b, name)
+    if array.shape not in ((size,), (size, 1), (1, size)):
+        raise InputError(f"{name} has shape {array.shape}, but {context}: it needs {size} entries")
+    require_finite(array, name)
+    return array.reshape(size)
+
+
+def numeric(value: Any, name: str) -> Array:
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        raise InputError(f"{name} has masked entries; remove or fill them")
+    try:
+        array = np.asarray(value)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{name} is not a rectangular array of numbers: {error}") from None
+    return array.astype(floating(array.dtype, name), copy=False)
+
+
+def floating(dtype: Any, name: str) -> np.dtype:
+    """The nearest of float32, float64, complex64 and complex128."""
+    dtype = np.dtype(dtype)
+    if dtype.kind not in "biufc":
+        raise InputError(f"{name} must hold numbers, not values of type {dtype}")
+    if dtype.kind == "c":
+        return np.dtype(np.complex64 if dtype.itemsize <= 8 else np.complex128)
+    return np.dtype(np.float32 if dtype.kind == "f" and dtype.itemsize <= 4 else np.float64)
+
+
+def require_finite(array: Any, name: str) -> None:
+    if fault := first_not_finite(array):
+        raise InputError(f"{name} holds NaN or infinity: {fault[0]} at index {fault[1]}")
+
+
+def first_not_finite(array: Any) -> tuple[complex, list[int]] | None:
+    """The value and index of the first NaN or infinity in an array or a sparse matrix."""
+    sparse = _is_sparse(array)
+    finite = np.isfinite(array.data if sparse else array)
+    if np.count_nonzero(finite) == finite.size:
+        return None
+    first = np.argmin(finite)
+    if sparse:
+        return array.data[first], [int(axis[first]) for axis in array.tocoo().coords]
+    index = np.unravel_index(first, array.shape)
+    return array[index], list(map(int, index))
+
+
+def _is_sparse(value: Any) -> bool:
+    return type(value) is not np.ndarray and scipy.sparse.issparse(value)  # which is slow
+
+
+def _check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2 or 0 in shape:
+        raise InputError(f"A must be a matrix with rows and columns, but has shape {shape}")
+
+
+def _checked(operator: Operator, entries: Array) -> Operator:
+    # The norms are needed anyway and any NaN or infinity shows in them: no second pass.
+    longest = operator.norms[operator.norms.argmax()]
+    if not 1 / RANGE < longest < RANGE:
+        require_finite(entries, "A")
+        if entries.any():
+            raise InputError(f"rescale A: its longest column must be {1 / RANGE:g} to {RANGE:g}")
+    return operator
+
+
+def _matrix_free(A: Any) -> MatrixFree:
+    _check_shape(A.shape)
+    m, n = map(int, A.shape)
+    try:
+        probe = np.asarray(A.rmatvec(np.ones(m, floating(A.dtype, "A"))))
+    except (NotImplementedError, AttributeError):
+        raise InputError("A is a LinearOperator without rmatvec: solvers need A*") from None
+    if not np.isfinite(probe).all():
+        raise InputError("A gives NaN or infinity when it multiplies a vector")
+    dtype = floating(A.dtype, "A")
+    if probe.dtype.kind == "c":  # some operators declare a real type and are not
+        dtype = np.result_type(dtype, np.complex64)
+    return MatrixFree(
+        (m, n), dtype, lambda x: np.ravel(A.matvec(x)), lambda r: np.ravel(A.rmatvec(r))
+    )

@@ -1,0 +1,1 @@
+"""The results folder: its stored rows, its provenance, and reading it back."""

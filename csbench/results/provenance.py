@@ -1,0 +1,85 @@
+"""The record of what made a folder's results. It names no host and no user."""
+
+import json
+import platform
+import subprocess
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import threadpoolctl
+
+import csbench
+from csbench.engine.machine import usable_cores
+from csbench.errors import InputError
+from csbench.files import write_bytes
+from csbench.results.store import FORMAT_VERSION, require_known_format
+
+PROVENANCE = "provenance.json"
+FIELDS = {"kind": str, "inputs": dict, "runs": list}
+LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "pyarrow", "pandas")
+
+
+class DamagedError(InputError):
+    """A file that a rerun writes anew cannot be read."""
+
+
+def write_provenance(
+    folder: Path, kind: str, inputs: dict[str, Any], runs: list[dict[str, Any]]
+) -> None:
+    record = {"format_version": FORMAT_VERSION, "kind": kind, "inputs": inputs, "runs": runs}
+    write_bytes(folder / PROVENANCE, f"{json.dumps(record, indent=2)}\n".encode())
+
+
+def read_provenance(folder: Path) -> dict[str, Any]:
+    path = folder / PROVENANCE
+    damaged = DamagedError(f"{path} is missing or damaged; run the config again")
+    try:
+        record = json.loads(path.read_bytes())
+        version = int(record["format_version"])
+    except (OSError, ValueError, KeyError, TypeError, OverflowError):
+        raise damaged from None
+    require_known_format(version, path)
+    if not all(isinstance(record.get(key), kind) for key, kind in FIELDS.items()):
+        raise damaged
+    return record
+
+
+def describe_run(config_folder: Path) -> dict[str, Any]:
+    package = Path(csbench.__file__).parents[1]
+    blas = ("internal_api", "version", "architecture")
+    return {
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
+        "csbench": csbench.__version__,
+        "csbench_git": _revision(package) if (package / ".git").exists() else None,
+        "config_git": _revision(config_folder),
+        "python": platform.python_version(),
+        "libraries": {name: metadata.version(name) for name in LIBRARIES},
+        "blas": [
+            {key: library.get(key) for key in blas}
+            for library in threadpoolctl.threadpool_info()
+            if library["user_api"] == "blas"
+        ],
+        "system": f"{platform.system()} {platform.machine()}",
+        "cpu": processor(),
+        "cores": usable_cores(),
+    }
+
+
+def _revision(folder: Path) -> str | None:
+    command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+    try:
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=5)
+    except (OSError, subprocess.SubprocessError):
+        return None
+    return done.stdout.strip() or None
+
+
+def processor() -> str:
+    try:
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+    except OSError:
+        lines = []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.processor() or platform.machine())

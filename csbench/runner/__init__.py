@@ -1,0 +1,1 @@
+"""Running an experiment's missing trials, within the machine's memory, and replaying one."""

@@ -1,0 +1,43 @@
+"""Refusing a job that memory cannot hold. Imports nothing slow, so that the refusal is quick."""
+
+import math
+
+from csbench.config.document import Document
+from csbench.config.model import Config, Grid
+from csbench.engine.machine import free_memory
+from csbench.errors import InputError, size_text
+from csbench.problems.sizes import DENSE, matrix_bytes, vector_bytes
+from csbench.registry import canonical
+
+
+def too_large(m: int, n: int, needed: str, free: int) -> InputError:
+    return InputError(
+        f"one job at m = {m:,}, n = {n:,} needs {needed} of memory, and the limit is the "
+        f"{size_text(free)} available; try smaller sizes, the matrix option `dtype: float32` "
+        "or a matrix-free ensemble",
+        ("grid",),
+    )
+
+
+def refuse_oversize(document: Document, config: Config) -> None:
+    """By a lower bound from the config alone. `worker_bytes` later gives the whole estimate."""
+    free = free_memory()
+    for grid in config.grid:
+        m, n = _largest_shape(grid)
+        for matrix in grid.matrix or config.matrix:
+            # The options are not checked yet, so only the one that can lower the size is read.
+            precision = {"dtype": matrix.options.get("dtype")}
+            name = canonical(matrix.name)
+            held = matrix_bytes(name, m, n, precision) if name in DENSE else 0
+            if (least := held + vector_bytes(n)) > free:
+                with document.locating_errors():
+                    raise too_large(m, n, f"at least {size_text(least)}", free)
+
+
+def _largest_shape(grid: Grid) -> tuple[int, int]:
+    """0 where the grid leaves a size to a file or a search, or to a refusal of its own."""
+    m, n = max(grid.m or [0]), max(grid.n or [0])
+    if grid.delta:
+        sizes = (m, m / min(grid.delta)) if m else (n * max(grid.delta), n)
+        m, n = (math.floor(size) if size <= 2**62 else 0 for size in sizes)
+    return m, n

@@ -1,0 +1,127 @@
+"""Searching and fitting by turns: with no Python in between, and several steps to a scan.
+
+The next few columns are nearly always among the present leaders. So for a large matrix they are
+guessed from those, and fitted. One scan then serves the residuals of all these steps, and an exact
+search checks each guess. A fit that only grows is easily cut back to before a wrong one, so the
+steps are exactly those of one search at a time.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from csbench.linalg.compiling import kernel
+from csbench.linalg.fits.base import Fit, Iterate
+from csbench.linalg.fits.qr import UpdatingQR, append_columns
+from csbench.linalg.kernels import Array, copy_into, correlate_rows, gather_rows, norm
+from csbench.linalg.operators.dense import Dense
+from csbench.linalg.screen.exact import largest_of_scan
+from csbench.linalg.screen.scan import TOGETHER, scan
+from csbench.linalg.selection import floor_of_largest, reaching
+
+# Steps run ahead of the driver, which may not want them all. So a burst is short, and ends early
+# at this relative residual.
+MOST_STEPS, NEARLY_EXACT = 20, 1e-5
+# More leaders make better guesses, and each costs as much as scanning some tens of columns.
+COLUMNS_PER_LEADER, MOST_LEADERS = 256, 64
+SMALLEST_GUESSED = 2**23  # entries. A smaller screen stays in the cache, where passes are cheap.
+
+
+def compiled_omp(fit: Fit, size: int) -> Iterator[Iterate]:
+    """Repeat `fit.grow` on the best column, up to `size` columns.
+
+    Ends early if a column is refused, and at once unless the fit is a real QR on a screened matrix.
+    """
+    A = fit.A
+    if not (isinstance(fit, UpdatingQR) and isinstance(A, Dense) and fit.b.dtype.kind == "f"):
+        return
+    if not (screen := A.screen()):
+        return
+    search = screen.panels, screen.gain, screen.slack, screen.scale, A.rows, A.weights
+    depth, low = TOGETHER if A.rows.size >= SMALLEST_GUESSED else 1, NEARLY_EXACT * norm(fit.b)
+    while (first := len(fit.support)) < size:
+        lengths = np.empty(min(MOST_STEPS, size - first))
+        fit.support = _steps(
+            *search, *fit.factors, fit.residual, fit.support, fit.dependence, low, depth, lengths
+        )
+        if len(fit.support) == first:
+            return
+        for count, length in zip(range(first, len(fit.support)), lengths.tolist(), strict=False):
+            yield fit.iterate_at(count + 1, length)
+
+
+@kernel
+def _steps(
+    panels: Array,
+    gain: Array,
+    slack: Array,
+    scale: float,
+    rows: Array,
+    weights: Array,
+    Q: Array,
+    R: Array,
+    z: Array,
+    r: Array,
+    support: Array,
+    dependence: float,
+    low: float,
+    depth: int,
+    lengths: Array,
+) -> Array:
+    """Takes up to `depth` steps a scan. Gives the new support, and each step's |r| in `lengths`."""
+    one: Any = np.int64(1)  # a literal would compile the search a second time
+    first = sure = len(support)  # the columns after the first `sure` are guesses
+    residuals = np.empty((depth, len(r)))  # with the sure columns, and after each guess
+    copy_into(r, residuals[0])
+    ended = False
+    while not (ended and sure == len(support)):
+        products = scan(panels, scale, residuals[: len(support) - sure + 1])
+        step = 0
+        while True:
+            taken, rest = support[: sure + step], residuals[step]
+            best, _ = largest_of_scan(products[step], gain, slack, rows, weights, rest, one, taken)
+            if len(taken) == len(support) or len(best) == 0 or best[0] != support[len(taken)]:
+                break
+            step += 1
+            if ended and sure + step == len(support):
+                return support
+        support, sure = taken, len(taken) + 1
+        copy_into(rest, r)
+        leaders = _leaders(products[step], gain, support) if depth > 1 else best
+        for step in range(depth):
+            size = len(support)
+            best = _guess(rows, weights, leaders, r) if step else best
+            gather_rows(rows, weights, best, Q[size:])
+            support, length = append_columns(Q, R, z, r, support, best, dependence)
+            if len(support) == size:
+                break
+            lengths[size - first] = length
+            copy_into(r, residuals[step])
+            ended = length <= low or len(support) - first == len(lengths)
+            if ended:
+                break
+        if len(support) < sure:  # the best column was refused
+            break
+    return support
+
+
+@kernel
+def _leaders(products: Array, gain: Array, exclude: Array) -> Array:
+    sizes = np.empty(len(gain))
+    for j in range(len(gain)):
+        sizes[j] = abs(products[j] * gain[j])
+    for j in exclude:
+        sizes[j] = 0.0
+    count = min(MOST_LEADERS, 4 + len(gain) // COLUMNS_PER_LEADER)
+    return reaching(sizes, floor_of_largest(sizes, count))[: 2 * count]
+
+
+@kernel
+def _guess(rows: Array, weights: Array, leaders: Array, r: Array) -> Array:
+    """The best of the leaders, in an array. Those already fitted are orthogonal to r."""
+    correlations = correlate_rows(rows, weights, leaders, r, np.empty(len(leaders)))
+    best = 0
+    for i in range(len(leaders)):
+        best = i if abs(correlations[i]) > abs(correlations[best]) else best
+    return leaders[best : best + 1]

@@ -1,0 +1,66 @@
+"""Seeded problems for the tests of the numerical core."""
+
+import numpy as np
+import pylops
+import scipy.sparse
+from scipy.sparse.linalg import aslinearoperator
+
+import csbench
+from csbench.linalg.operators.row_view import RowView
+from csbench.solvers import SOLVERS
+
+NAMES = [entry.name for entry in SOLVERS]
+DTYPES = [np.float64, np.float32, np.complex128, np.complex64]
+KINDS = {
+    "fortran": np.asfortranarray,
+    "c": np.ascontiguousarray,
+    "prepared": csbench.as_operator,
+    "row view": lambda A: some_rows(A),
+    "sparse": scipy.sparse.csr_matrix,
+    "scipy": aslinearoperator,
+    "pylops": lambda A: pylops.MatrixMult(A, dtype=A.dtype),
+}
+
+
+def some_rows(A):
+    """A as every other row of a taller matrix."""
+    tall = np.repeat(A, 2, axis=0) * np.tile([[3], [1]], (len(A), 1)).astype(A.dtype)
+    return RowView(csbench.as_operator(tall), np.arange(1, len(tall), 2))
+
+
+def normal(rng, shape, dtype=np.float64):
+    values = rng.standard_normal(shape)
+    if np.dtype(dtype).kind == "c":
+        values = values + 1j * rng.standard_normal(shape)
+    return values.astype(dtype)
+
+
+def gaussian(rng, m, n, dtype=np.float64):
+    """Unit columns, in Fortran order."""
+    A = normal(rng, (n, m), dtype).T
+    return A / np.linalg.norm(A, axis=0)
+
+
+def signal(rng, n, k, dtype=np.float64):
+    """Magnitudes from 1 to 2, with random signs or phases."""
+    x = np.zeros(n, dtype)
+    x[rng.choice(n, k, replace=False)] = np.sign(normal(rng, k, dtype)) * rng.uniform(1, 2, k)
+    return x
+
+
+def problem(m, n, k, dtype=np.float64, seed=0, noise=0.0):
+    """A, x and b."""
+    rng = np.random.default_rng(seed)
+    A, x = gaussian(rng, m, n, dtype), signal(rng, n, k, dtype)
+    return A, x, A @ x + noise * normal(rng, m, dtype)
+
+
+def solve(A, b, k, method, truth, **options):
+    """csbench.solve, with the oracle told the support of `truth`."""
+    if method == "oracle":
+        options["support"] = np.flatnonzero(truth).tolist()
+    return csbench.solve(A, b, k, method, **options)
+
+
+def error(estimate, x):
+    return np.linalg.norm(estimate - x) / np.linalg.norm(x)

@@ -1,0 +1,140 @@
+"""The screened search and the partial sorts, against a full scan and a full sort."""
+
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from instances import gaussian, normal, signal
+
+import csbench
+from csbench.linalg.kernels import NO_INDICES
+from csbench.linalg.screen.exact import Screen
+from csbench.linalg.screen.scan import TOGETHER, scan
+from csbench.linalg.selection import contains, hard_threshold, top
+from csbench.solvers.greedy import omp_compiled
+
+quick = settings(max_examples=150, derandomize=True, deadline=None, database=None)
+
+
+def by_sorting(values, count, exclude=NO_INDICES):
+    sizes = np.abs(values)
+    sizes[exclude] = 0
+    order = np.argsort(-sizes, kind="stable")[:count]
+    return order[sizes[order] > 0]
+
+
+def assert_exact(A, r, count, exclude=NO_INDICES, unit=False):
+    wide = A.astype(np.float64)
+    norms = np.linalg.norm(wide, axis=0)
+    weights = 1 / np.where(norms > 0, norms, np.inf) if unit else np.ones(A.shape[1])
+    full = r @ wide * weights
+    for order in "CF":
+        rows = np.array(A, order=order).T
+        rows.flags.writeable = False
+        found, values = Screen.of(rows).weighted(weights).largest(rows, weights, r, count, exclude)
+        assert np.array_equal(found, by_sorting(full, count, exclude))
+        np.testing.assert_allclose(values, full[found], rtol=1e-9)
+
+
+@quick
+@given(
+    family=st.sampled_from(["plain", "scaled", "spiky", "near ties", "zeros"]),
+    m=st.integers(2, 90),
+    n=st.integers(1, 400),
+    count=st.integers(1, 120),
+    single=st.booleans(),
+    unit=st.booleans(),
+    seed=st.integers(0, 999),
+)
+def test_screened_search_equals_the_full_scan(family, m, n, count, single, unit, seed):
+    rng = np.random.default_rng(seed)
+    A, r = normal(rng, (m, n)), normal(rng, m) * 10.0 ** rng.integers(-30, 30)
+    if family == "scaled":
+        A *= 10 ** rng.uniform(-12, 12, n)
+    elif family == "spiky":  # int8 keeps only the spike, and the residual avoids it
+        A[0], r[0] = 1e4 * rng.uniform(1, 2, n), 0
+    elif family == "near ties":  # far closer than int8 can tell
+        A, single = A[:, :1] + 1e-6 * A, False
+    elif family == "zeros":
+        A[:, ::2] = 0
+    exclude = rng.choice(n, n // 5, replace=False)
+    assert_exact(A.astype(np.float32) if single else A, r, count, exclude, unit)
+
+
+def test_exact_ties_go_to_the_lower_index():
+    rng = np.random.default_rng(0)
+    A, r = rng.choice([-1.0, 1.0], (16, 500)), rng.integers(-2, 3, 16).astype(float)
+    for count in (1, 7, 100):
+        assert_exact(A, r, count)
+
+
+@pytest.mark.parametrize("m", [600, 70_000, 1_000_001])
+def test_integer_sums_do_not_overflow(m):
+    A = np.ones((m, 4))  # the largest sum that a column and a residual can reach
+    A[: m // 100, 0] = A[: m // 2 - 9, 1] = A[:, 2] = -1
+    A[:3, 3] = 0
+    assert_exact(A, np.ones(m), 1)
+    assert_exact(A, np.eye(1, m, 1)[0] + 1e-7, 1, np.array([0, 1]))
+
+
+def test_a_zero_residual_has_no_best_column():
+    assert_exact(gaussian(np.random.default_rng(0), 10, 30), np.zeros(10), 3)
+
+
+@quick
+@given(
+    n=st.integers(0, 700), count=st.integers(0, 300), ties=st.booleans(), seed=st.integers(0, 99)
+)
+def test_partial_sorts_equal_a_full_sort(n, count, ties, seed):
+    rng = np.random.default_rng(seed)
+    values = np.rint(2 * normal(rng, n)) if ties else normal(rng, n)
+    exclude = rng.permutation(n)[: n // 4]
+    assert np.array_equal(top(values, count, exclude), by_sorting(values, count, exclude))
+    shuffled = rng.permutation(n)
+    kept, kept_values = hard_threshold(shuffled, values[shuffled], count)
+    assert sorted(kept) == sorted(by_sorting(values, count))
+    assert np.array_equal(kept_values, values[kept])
+
+
+@quick
+@given(st.lists(st.integers(0, 2**31)), st.lists(st.integers(0, 2**31)))
+def test_contains(haystack, others):
+    haystack, needles = np.array(haystack, np.int64), np.array(others + haystack[::2], np.int64)
+    assert np.array_equal(contains(haystack, needles), np.isin(needles, haystack))
+
+
+@quick
+@given(m=st.integers(1, 70), n=st.integers(1, 200), count=st.integers(1, TOGETHER))
+def test_a_scan_gives_the_integer_products_of_each_residual(m, n, count):
+    rng = np.random.default_rng(0)
+    screen, residuals = Screen.of(normal(rng, (n, m))), normal(rng, (count, m))
+    q = screen.panels.transpose(1, 3, 0, 2).reshape(2 * screen.panels.shape[1], -1)[:m, :n]
+    p = np.rint(residuals * screen.scale / np.linalg.norm(residuals, axis=1, keepdims=True))
+    assert np.array_equal(scan(screen.panels, screen.scale, residuals)[:count, :n], p @ q)
+
+
+@quick
+@given(
+    rank=st.integers(1, 50),
+    sparsity=st.integers(1, 40),
+    k=st.integers(9, 50),
+    noise=st.sampled_from([0, 0.1]),
+    copies=st.booleans(),
+)
+def test_guessing_ahead_changes_no_step_of_omp(rank, sparsity, k, noise, copies):
+    rng = np.random.default_rng([rank, sparsity, k])
+    A = gaussian(rng, 50, 300)
+    A[rank:] = 0
+    if copies:
+        A[:, 100:] = A[:, :1]
+    b = A @ signal(rng, 300, sparsity) + noise * normal(rng, 50)
+
+    def steps(smallest):
+        seen = []
+        with mock.patch.object(omp_compiled, "SMALLEST_GUESSED", smallest):
+            seen.append(csbench.solve(A, b, k, callback=seen.append))
+        return [(step.x.tobytes(), step.residual_norm, step.stop) for step in seen]
+
+    assert steps(0) == steps(np.inf)
