@@ -1,0 +1,1 @@
+"""Many independent signals on one matrix."""
