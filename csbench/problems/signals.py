@@ -1,21 +1,45 @@
 """Signals. Each is a function `(rng, n, k, *, options)` that gives a vector."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from csbench.errors import NotApplicableError
 from csbench.linalg.kernels import Array
 from csbench.linalg.operators.matrix_free import scatter
 from csbench.registry import Registry
+
+Separation = Annotated[
+    int, Field(ge=1, description="the least distance between nonzeros, counted round the ends too")
+]
+BLOCK_LENGTH = 4
+
+
+def _room_for_gaps(n: int, k: int, separation: int = 1, **_: Any) -> None:
+    if separation > 1 and k * separation > n:
+        raise NotApplicableError(
+            f"k = {k} nonzeros with a separation of {separation} need n of at least "
+            f"{k * separation}, not {n}"
+        )
+
+
+def _whole_blocks(n: int, k: int, length: int = BLOCK_LENGTH, **_: Any) -> None:
+    for name, size in (("n", n), ("k", k)):
+        if size % length:
+            raise NotApplicableError(f"the block length {length} does not divide {name} = {size}")
 
 
 @dataclass(frozen=True)
 class SignalTraits:
     # The function is then `(contents, trial, *, options)`, and k is only what solvers are told.
     from_file: bool = False
+    picture: bool = False  # x is a grey picture, row by row
+    # Called as `check(n, k, **options)`, it raises NotApplicableError if the sizes do not fit.
+    check: Callable[..., None] = _room_for_gaps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,8 +52,27 @@ class Common:
 SIGNALS: Registry[SignalTraits] = Registry("signal", Common)
 
 
-def _spread(rng: Generator, values: Array, n: int) -> Array:
-    return scatter(values, rng.choice(n, len(values), replace=False), n)
+def with_one_support(draw: Callable[[], Array], snapshots: int) -> Array:
+    """An n x snapshots array of signals from `draw`, each moved onto the support of the first."""
+    first, *others = (draw() for _ in range(snapshots))
+    support = np.flatnonzero(first)
+    if len(support) == len(first):
+        raise NotApplicableError("snapshots share a support, but this signal has no zeros")
+    if any(np.count_nonzero(x) != len(support) for x in others):
+        raise NotApplicableError(
+            "snapshots share a support, but this signal's number of nonzeros varies between draws"
+        )
+    return np.column_stack([first, *(scatter(x[x != 0], support, len(x)) for x in others)])
+
+
+def _at_random_places(rng: Generator, values: Array, n: int, separation: int) -> Array:
+    """A vector of length n with these values. Every support with that separation is as likely."""
+    k, gap = len(values), separation - 1
+    _room_for_gaps(n, k, separation)
+    places = rng.choice(n - k * gap, k, replace=False)
+    if gap:  # open a gap after each nonzero, then rotate, so that no place is special
+        places = (places + gap * places.argsort().argsort() + rng.integers(n)) % n
+    return scatter(values, places, n)
 
 
 def _signs(rng: Generator, size: int) -> Array:
@@ -37,33 +80,58 @@ def _signs(rng: Generator, size: int) -> Array:
 
 
 @SIGNALS.add(SignalTraits())
-def sign(rng: Generator, n: int, k: int) -> Array:
+def sign(rng: Generator, n: int, k: int, *, separation: Separation = 1) -> Array:
     """k entries of +1 or -1."""
-    return _spread(rng, _signs(rng, k), n)
+    return _at_random_places(rng, _signs(rng, k), n, separation)
 
 
 @SIGNALS.add(SignalTraits())
-def gaussian(rng: Generator, n: int, k: int) -> Array:
+def gaussian(rng: Generator, n: int, k: int, *, separation: Separation = 1) -> Array:
     """k standard Gaussian entries."""
-    return _spread(rng, rng.standard_normal(k), n)
+    return _at_random_places(rng, rng.standard_normal(k), n, separation)
 
 
 @SIGNALS.add(SignalTraits())
-def uniform(rng: Generator, n: int, k: int) -> Array:
+def positive(rng: Generator, n: int, k: int, *, separation: Separation = 1) -> Array:
+    """k positive entries, the magnitudes of standard Gaussians."""
+    return np.abs(gaussian(rng, n, k, separation=separation))
+
+
+@SIGNALS.add(SignalTraits())
+def uniform(rng: Generator, n: int, k: int, *, separation: Separation = 1) -> Array:
     """k entries uniform between -1 and 1."""
-    return _spread(rng, rng.uniform(-1, 1, k), n)
+    return _at_random_places(rng, rng.uniform(-1, 1, k), n, separation)
 
 
 @SIGNALS.add(SignalTraits())
-def ones(rng: Generator, n: int, k: int) -> Array:
+def ones(rng: Generator, n: int, k: int, *, separation: Separation = 1) -> Array:
     """k entries of 1."""
-    return _spread(rng, np.ones(k), n)
+    return _at_random_places(rng, np.ones(k), n, separation)
 
 
 @SIGNALS.add(SignalTraits(), name="complex")
-def complex_gaussian(rng: Generator, n: int, k: int) -> Array:
+def complex_gaussian(rng: Generator, n: int, k: int, *, separation: Separation = 1) -> Array:
     """k complex Gaussian entries of unit variance."""
-    return _spread(rng, rng.standard_normal(2 * k).view(complex) / np.sqrt(2), n)
+    values = rng.standard_normal(2 * k).view(complex) / np.sqrt(2)
+    return _at_random_places(rng, values, n, separation)
+
+
+@SIGNALS.add(SignalTraits(check=_whole_blocks))
+def block(
+    rng: Generator,
+    n: int,
+    k: int,
+    *,
+    length: Annotated[
+        int, Field(ge=1, description="the entries in a block; it must divide n and k")
+    ] = BLOCK_LENGTH,
+) -> Array:
+    """k standard Gaussian entries that fill k/length of the n/length consecutive blocks."""
+    _whole_blocks(n, k, length)
+    blocks = np.zeros((n // length, length))
+    values = rng.standard_normal((k // length, length))
+    blocks[rng.choice(len(blocks), len(values), replace=False)] = values
+    return blocks.ravel()
 
 
 @SIGNALS.add(SignalTraits())
@@ -91,7 +159,7 @@ def file(
     return columns[:, trial % columns.shape[1]]
 
 
-@SIGNALS.add(SignalTraits(from_file=True))
+@SIGNALS.add(SignalTraits(from_file=True, picture=True))
 def image(
     picture: Array,
     trial: int,
