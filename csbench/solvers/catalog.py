@@ -2,6 +2,7 @@
 
 A solver is a generator `solver(A, b, k, *, options)` that yields each iterate and, if it ends
 by a rule of its own, returns the reason. The driver applies the rules that all solvers share.
+A solver may store numbers in `A.info`, which becomes the `info` of its Result.
 """
 
 from collections.abc import Callable, Generator
@@ -17,12 +18,46 @@ from csbench.registry import Registry
 Iterates = Generator[Iterate, None, str]
 Step = Annotated[float, Field(gt=0, description="the length of the gradient step")]
 
+# Options that several solvers declare, under these names. The driver checks them against the
+# problem. It builds `block` into the operator, as `A.group`, and hands `x0` on as a flat array in
+# the units of the operator's columns.
+Block = Annotated[
+    int, Field(ge=1, description="the length of the blocks in which nonzeros come; it divides k")
+]
+Nonnegative = Annotated[bool, Field(description="allow no negative entry in x")]
+Start = Annotated[Any, Field(description="an estimate of x to start from")]
+
+StopOnRise = Annotated[
+    bool, Field(description="stop at the first rise of the residual, and return that worse iterate")
+]
+
 
 @dataclass(frozen=True)
 class Result:
-    """A solver's answer. `support` lists the nonzeros of `x` in ascending order.
+    """A solver's answer, as `solve` returns it and as a callback sees it after each iteration.
 
-    `info` holds what only some solves have: the `k` that `k="auto"` chose, an index's size.
+    Attributes
+    ----------
+    x : ndarray
+        The estimate, of shape (n,), or (n, L) for L snapshots.
+    support : ndarray
+        The indices of the nonzero entries of `x`, or of its nonzero rows, in ascending order.
+    residual_norm : float
+        The 2-norm of ``b - A @ x`` for the caller's own A and b, over all snapshots.
+    iterations : int
+        The number of iterations that the solver took.
+    stop : str
+        Why it stopped, such as ``"converged"``, ``"k_reached"`` or ``"max_iter"``.
+    info : dict
+        ``"products"`` counts the products with A and its adjoint. Some solves add more, such as
+        the ``"k"`` that ``k="auto"`` chose.
+
+    Examples
+    --------
+    >>> import csbench
+    >>> result = csbench.solve([[1, 0, 1], [0, 1, 1]], [2, 2], k=1)
+    >>> result.support.tolist(), result.iterations, result.stop
+    ([2], 1, 'converged')
     """
 
     x: Array
@@ -35,16 +70,21 @@ class Result:
 
 @dataclass(frozen=True)
 class SolverTraits:
+    """What the driver and the experiments must know about a solver."""
+
     max_iter: int  # the default is this, plus `max_iter_per_k` times k
     max_iter_per_k: int = 0
     needs_k: bool = True
-    residual_may_rise: bool = (
-        False  # the residual may rise or cycle: watch for that, return the best
-    )
-    keeps_column_scale: bool = False  # scaling the columns would change the problem
+    tol_replaces_k: bool = False  # given `tol`, it needs no k: it grows until the residual is met
+    # The driver then watches for cycles, and returns the iterate of least residual.
+    residual_may_rise: bool = False
+    keeps_column_scale: bool = False  # it never gets unit columns, which would change its problem
+    # Every iterate fits b, so a small residual is no reason to stop: it ends by its own rule.
+    always_fits: bool = False
+    joint: bool = False  # it finds one support for several snapshots
+    on_signal: bool = False  # it models the signal itself, and is given no sparsity basis
     told: tuple[str, ...] = ()  # options that an experiment fills in from the truth
     # For a solver with an index: (A, **options) builds it, (m, n, **options) sizes it in bytes.
-    # The solver then takes a dict after k, for its statistics.
     setup: Callable[..., Any] | None = None
     memory: Callable[..., int] | None = None
 
@@ -61,11 +101,15 @@ class Common:
         Field(ge=0, description="stop at this |r|/|b|: 1e-10, or 1e-5 in single precision"),
     ] = None
     normalize: Annotated[
-        bool, Field(description="work on unit columns; bp, bpdn and min_norm never do")
+        bool, Field(description="work on unit columns, unless that changes the problem")
     ] = True
     screen: Annotated[
         bool, Field(description="search columns through the int8 screen, not a plain BLAS scan")
     ] = True
+    center: Annotated[
+        bool, Field(description="subtract from b and from each column of A its own mean")
+    ] = False
+    real: Annotated[bool, Field(description="x is real, though A and b are complex")] = False
 
 
 SOLVERS: Registry[SolverTraits] = Registry("solver", Common)

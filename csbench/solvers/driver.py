@@ -1,17 +1,20 @@
-"""Running a solver: scaling, the shared stopping rules, the best iterate and the callback."""
+"""Running a solver: the shared stopping rules, the choice of iterate, and the callback."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from csbench.errors import InputError
-from csbench.linalg.compiling import kernel
+from csbench.errors import NotApplicableError
 from csbench.linalg.fits.base import Iterate
-from csbench.linalg.kernels import NO_INDICES, RANGE, Array, norm
-from csbench.linalg.operators.base import Operator, double, is_single
+from csbench.linalg.kernels import NO_INDICES, Array
+from csbench.linalg.operators.base import Operator
 from csbench.registry import Entry
 from csbench.solvers.catalog import SOLVERS, Common, Iterates, Result, SolverTraits
+from csbench.solvers.problem import Problem, default_tolerance
+
+__all__ = ["Callback", "default_tolerance", "drive", "split_options"]
 
 Callback = Callable[[Result], object]
 
@@ -28,10 +31,6 @@ def split_options(options: dict[str, Any]) -> tuple[Common, dict[str, Any]]:
     return Common(**{name: options[name] for name in options.keys() - own.keys()}), own
 
 
-def default_tolerance(A: Operator, b: Array) -> float:
-    return 1e-5 if is_single(A.dtype) or is_single(b.dtype) else 1e-10
-
-
 def drive(
     solver: Entry[SolverTraits],
     A: Operator,
@@ -40,99 +39,129 @@ def drive(
     options: dict[str, Any],
     callback: Callback | None = None,
 ) -> Result:
-    """Solve a problem whose arguments have been checked."""
+    """Solve a problem whose arguments have been checked.
+
+    b has shape (m,), or (m, L) for L snapshots, and k counts the nonzeros of one snapshot. A solver
+    with no joint form solves each snapshot alone, and the callback is then not called.
+    """
     traits = solver.traits
+    if b.ndim == 2 and b.shape[1] > 1 and not traits.joint:
+        return _side_by_side([drive(solver, A, column, k, options) for column in b.T])
     common, own = split_options(options)
-    tol = default_tolerance(A, b) if common.tol is None else common.tol
+    if "block" in own:
+        _check_block(own["block"], A.shape[1], k if traits.needs_k else None)
+    problem = Problem(A, b, common, common.normalize and not traits.keeps_column_scale, own)
+    if own.get("x0") is not None:
+        own["x0"] = problem.start(own["x0"])
     limit = common.max_iter
     if limit is None:
         limit = traits.max_iter + traits.max_iter_per_k * (k or 0)
-    dtype = np.result_type(A.dtype, b.dtype)
-    b = b.astype(double(dtype))
-    length = norm(b)
-    if not 1 / RANGE < length < RANGE and b.any():
-        raise InputError(f"rescale b: its norm must be 0, or {1 / RANGE:g} to {RANGE:g}")
-    view = A.view(common.normalize and not traits.keeps_column_scale, common.screen)
-    info: dict[str, Any] = {}
-
-    def result(iterate: Iterate, iterations: int, stop: str) -> Result:
-        x = np.zeros(A.shape[1], dtype)
-        x[iterate.support] = iterate.values * view.weights[iterate.support]
-        support = np.sort(iterate.support)
-        return Result(x, support[x[support] != 0], iterate.residual_norm, iterations, stop, info)
-
-    def interrupts(iterate: Iterate, iterations: int) -> bool:
-        answer = callback and callback(result(iterate.settled(), iterations, "running"))
-        return answer is True or answer is np.True_  # not a count that `write` happened to return
-
-    zero = Iterate(NO_INDICES, np.empty(0, b.dtype), length)
-    iterates = solver.function(view, b, k, *([info] if traits.setup else []), **own)
-    if length == 0:
-        return result(zero, 0, "converged")
-    if k == 0:
-        return result(zero, 0, "k_reached")
+    iterates = solver.function(problem.A, problem.b, k and k * problem.A.snapshots, **own)
     with np.errstate(over="ignore", invalid="ignore"):  # either ends in "diverged"
-        best, iterations, stop = _follow(
-            iterates, zero, tol, limit, traits.residual_may_rise, interrupts
+        return _follow(
+            problem,
+            iterates if k != 0 else _no_iterates("k_reached"),
+            limit,
+            traits,
+            own.get("stop_on_rise", False),
+            callback,
         )
-    best = best.settled()
-    if stop == "converged":
-        best = _drop_negligible(view, b, best, tol * length)
-    return result(best, iterations, stop)
+
+
+def _check_block(block: int, n: int, k: int | None) -> None:
+    for name, count in (("n", n), ("k", k)):
+        if count and count % block:
+            raise NotApplicableError(f"the block length {block} does not divide {name} = {count}")
+
+
+def _no_iterates(stop: str) -> Iterates:
+    yield from ()
+    return stop
+
+
+def _side_by_side(results: list[Result]) -> Result:
+    """The answers for single snapshots as one. It has converged only if all of them have."""
+    x = np.column_stack([result.x for result in results])
+    worst = max(
+        results, key=lambda r: (r.stop != "converged", r.stop != "optimal", r.residual_norm)
+    )
+    return Result(
+        x,
+        np.flatnonzero(x.any(axis=1)),
+        float(np.linalg.norm([result.residual_norm for result in results])),
+        max(result.iterations for result in results),
+        worst.stop,
+        worst.info | {"products": sum(result.info["products"] for result in results)},
+    )
 
 
 def _follow(
+    problem: Problem,
     iterates: Iterates,
-    zero: Iterate,
-    tol: float,
     limit: int,
-    residual_may_rise: bool,
-    interrupts: Callable[[Iterate, int], bool],
-) -> tuple[Iterate, int, str]:
-    """The iterate to return, the number of iterations and the reason for stopping."""
-    best = least = zero
-    low, high = tol * zero.residual_norm, DIVERGED * zero.residual_norm
-    visits: dict[int, tuple[int, float]] = {}
-    for count in range(1, limit + 1):
+    traits: SolverTraits,
+    stop_on_rise: bool,
+    callback: Callback | None,
+) -> Result:
+    """Take iterates until a rule ends the solve, and give the answer."""
+    best = least = Iterate(NO_INDICES, problem.b[:0], problem.length)
+    if problem.length == 0:
+        return _converged(problem, best, 0) or problem.result(best, 0, "unchanged")
+    target = -1.0 if traits.always_fits else problem.target
+    ceiling, previous = DIVERGED * problem.length, np.inf
+    visits: dict[int, tuple[int, float]] = {}  # for each support, its latest iteration and residual
+    count, stop = 0, "max_iter"
+    while count < limit:
         try:
             iterate = next(iterates)
         except StopIteration as end:
-            return best, count - 1, end.value
+            stop = end.value
+            break
+        count += 1
         residual = iterate.residual_norm
-        if not residual < high:
-            return least, count, "diverged"
+        if not residual < ceiling:
+            best, stop = least, "diverged"
+            break
         if residual < least.residual_norm:
             least = iterate
-        best = least if residual_may_rise else iterate
-        if interrupts(iterate, count):
-            return best, count, "callback"
-        if residual <= low:
-            return best, count, "converged"
-        if residual_may_rise:
+        best = least if traits.residual_may_rise else iterate
+        if callback:
+            answer = callback(problem.result(iterate.settled(), count, "running"))
+            if answer is True or answer is np.True_:  # not a count that `write` happened to return
+                stop = "callback"
+                break
+        if residual <= target and (result := _converged(problem, iterate.settled(), count)):
+            return result
+        if stop_on_rise and residual > previous * (1 + SAME_RESIDUAL):
+            best, stop = iterate, "residual_rose"
+            break
+        previous = residual
+        if traits.residual_may_rise:
             key = hash(np.sort(iterate.support).tobytes())
             then, before = visits.get(key, (0, np.inf))
             if abs(residual - before) <= SAME_RESIDUAL * residual:
-                return best, count, "unchanged" if then == count - 1 else "cycle"
+                stop = "unchanged" if then == count - 1 else "cycle"
+                break
             visits[key] = count, residual
-    return best, limit, "max_iter"
+    result = problem.result(best.settled(), count, stop)
+    if problem.centered and stop == "optimal":
+        fitted = max(best.residual_norm, problem.allowed)
+        return replace(result, stop="offset") if result.residual_norm > 1e3 * fitted else result
+    return result
 
 
-def _drop_negligible(A: Operator, b: Array, iterate: Iterate, allowed: float) -> Iterate:
-    """Drop the entries that only fit rounding error, as when k is above the true sparsity."""
-    support, values, _ = iterate
-    matters = _above(allowed / 10, support, values, A.norms, A.weights)
-    if len(matters) == len(support):
-        return iterate
-    support, values = support[matters], values[matters]
-    cleaned = Iterate(support, values, norm(b - A.combine(support, values)))
-    return cleaned if cleaned.residual_norm <= allowed else iterate
+def _converged(problem: Problem, iterate: Iterate, iterations: int) -> Result | None:
+    """The answer, if the caller's own A and b confirm that it meets the tolerance.
 
-
-@kernel
-def _above(least: float, support: Array, values: Array, norms: Array, weights: Array) -> Array:
-    """The positions of the entries that add more than `least` to A x."""
-    positions, count = np.empty(len(support), np.int64), 0
-    for i, j in enumerate(support):
-        positions[count] = i
-        count += abs(values[i]) * norms[j] * weights[j] > least
-    return positions[:count]
+    Entries that only fit rounding error, as when k is above the true sparsity, are dropped if the
+    tolerance is met without them.
+    """
+    A, (support, values, _) = problem.A, iterate
+    matters = np.abs(values) * A.norms[support] * A.weights[support] > problem.target / 10
+    if np.count_nonzero(matters) < len(support):
+        cleaned = Iterate(support[matters], values[matters], iterate.residual_norm)
+        result = problem.result(cleaned, iterations, "converged")
+        if result.residual_norm <= problem.allowed:
+            return result
+    result = problem.result(iterate, iterations, "converged")
+    return result if result.residual_norm <= problem.allowed else None

@@ -30,17 +30,30 @@ class IterativeFit(Fit):
         self.support, self.values, self.residual = support, values, b - forward(values)
 
 
+def improvement(A: Operator, support: Array, r: Array, steps: int | None) -> Array:
+    """What so many conjugate-gradient steps add to values on the support whose residual is r."""
+    forward, adjoint = partial(A.combine, support), partial(A.correlate, support)
+    return _descend(forward, adjoint, r, 0.0, 0.0, steps)
+
+
 def least_norm(A: Operator, b: Array, target: float = 0.0) -> Array:
     """The least-squares solution of least norm, or any iterate with a residual under `target`."""
     precision = 1e-6 if is_single(A.dtype) else 1e-12
     return _descend(A.matvec, A.rmatvec, b, max(target, precision * norm(b)), 10 * precision)
 
 
-def _descend(forward: Product, adjoint: Product, r: Array, target: float, flatness: float) -> Array:
+def _descend(
+    forward: Product,
+    adjoint: Product,
+    r: Array,
+    target: float,
+    flatness: float,
+    steps: int | None = None,
+) -> Array:
     """CGLS from zero, until |r| <= target or |A* r| <= flatness |A| |r|."""
     direction = gradient = adjoint(r)
     x, slope, gain = np.zeros_like(gradient), norm(gradient), 0.0
-    for _ in range(min(MOST_STEPS, 4 * min(len(r), len(x)) + 20)):
+    for _ in range(steps or min(MOST_STEPS, 4 * min(len(r), len(x)) + 20)):
         if norm(r) <= target or slope <= flatness * gain * norm(r):
             break
         image = forward(direction)

@@ -1,7 +1,10 @@
-"""Least squares on a support that changes: the choice among three methods."""
+"""Least squares on a support that changes: the choice of a method."""
 
+from csbench.errors import NotApplicableError
 from csbench.linalg.fits.base import Fit
 from csbench.linalg.fits.iterative import IterativeFit
+from csbench.linalg.fits.joint import JointQR, SeparateFits
+from csbench.linalg.fits.nonnegative import NonnegativeFit
 from csbench.linalg.fits.normal_equations import GramFit
 from csbench.linalg.fits.qr import UpdatingQR
 from csbench.linalg.kernels import Array
@@ -14,12 +17,29 @@ FEW_COLUMNS = 64
 
 
 def least_squares(A: Operator, b: Array, capacity: int, change: int) -> Fit:
-    """An empty fit for supports of up to `capacity` columns, about `change` of them new a step."""
-    capacity = min(capacity, A.shape[1])
+    """An empty fit for supports of up to `capacity` columns, about `change` of them new a step.
+
+    The fit respects the structure of A: its snapshots, and whether x is nonnegative.
+    """
+    matrix, snapshots = A.ungrouped, A.snapshots
+    m, n = matrix.shape
+    capacity, change = min(capacity // snapshots, n), change // snapshots
+    if A.nonnegative:
+        if m * capacity > MOST_HELD:
+            raise NotApplicableError(
+                f"a nonnegative fit would hold {capacity:,} columns of {m:,} rows, over the limit "
+                f"of {MOST_HELD:,} entries; niht and bp hold none"
+            )
+        return NonnegativeFit(A, b)
     # Nearly as many columns as rows are ill-conditioned, and would take hundreds of products.
-    quick = not A.explicit and change > FEW_COLUMNS and 2 * capacity <= A.shape[0]
-    if quick or A.shape[0] * capacity > MOST_HELD:
-        return IterativeFit(A, b)
-    if change <= 2 and capacity <= A.shape[0]:
-        return UpdatingQR(A, b, capacity)
-    return GramFit(A, b, capacity)
+    quick = not matrix.explicit and change > FEW_COLUMNS and 2 * capacity <= m
+    iterative = quick or m * capacity > MOST_HELD
+    if snapshots > 1:
+        if not iterative and capacity <= m:
+            return JointQR(A, b, capacity)
+        return SeparateFits(A, b, lambda column: least_squares(matrix, column, capacity, change))
+    if iterative:
+        return IterativeFit(matrix, b)
+    if change <= 2 and capacity <= m:
+        return UpdatingQR(matrix, b, capacity)
+    return GramFit(matrix, b, capacity)

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from csbench.linalg.compiling import kernel
 from csbench.linalg.kernels import NO_INDICES, Array, norm
-from csbench.linalg.selection import top
+from csbench.linalg.selection import hard_threshold, top
 
 T = TypeVar("T")
 
@@ -32,18 +32,30 @@ def _reciprocals(norms: Array) -> Array:
 
 
 class Operator(ABC):
-    """A matrix times diag(weights). The weights give unit columns without a copy."""
+    """A matrix times diag(weights). The weights give unit columns without a copy.
+
+    Threads may share an operator. Each solve works on its own `view`, and all that views have in
+    common is stored through `shared`, complete, and never changed afterwards.
+    """
 
     explicit = True  # whether a column is much cheaper than a product
-    screened = True
+    screened = True  # whether searches may use the int8 screen
+    unit = False  # whether the weights give unit columns
+    real_domain = False  # whether the caller's operator takes only real x, though it is complex
+    stacked_from: "Operator | None" = None  # the complex matrix whose two parts these rows are
+    # The structure of x. Only `Structured` has other values.
+    group = 1  # how many consecutive entries enter and leave a support together
+    snapshots = 1
+    nonnegative = False
 
     def __init__(self, shape: tuple[int, int], dtype: np.dtype) -> None:
         self.shape = shape
         self.dtype = dtype
         self.weights = np.ones(shape[1])
+        # The driver gives each solve a new `info`, which becomes that of its Result.
+        self.info: dict[str, Any] = {"products": 0}
         self._shared: dict[Hashable, Any] = {}
         self._local: dict[str, Any] = {}  # like `shared`, for what depends on a view's weights
-        self._views: dict[tuple[bool, bool], Self] = {}
 
     @abstractmethod
     def _forward(self, x: Array) -> Array: ...
@@ -64,9 +76,15 @@ class Operator(ABC):
         return self
 
     def shared(self, key: Hashable, build: Callable[[], T]) -> T:
-        """Something built once per matrix and shared by all its views and solves."""
+        """Something built once per matrix and shared by all its views and solves.
+
+        Threads that ask at once may each build it, but all get the same one. The products that
+        it takes are preparation, and are not counted against the solve that asked first.
+        """
         if key not in self._shared:
-            self._shared[key] = build()
+            products = self.info["products"]
+            self._shared.setdefault(key, build())
+            self.info["products"] = products
         return self._shared[key]
 
     @property
@@ -74,16 +92,36 @@ class Operator(ABC):
         """The norms of the unweighted columns."""
         return self.shared("norms", self._norms)
 
-    def view(self, unit: bool, screened: bool = True) -> Self:
-        """The same data, with unit columns or not, searched through the screen or not."""
-        if screened and not unit:
-            return self
-        if (unit, screened) not in self._views:
-            view = self._views[unit, screened] = object.__new__(type(self))
-            vars(view).update(vars(self), _views={}, _local={}, screened=screened)
-            if unit:
-                view.weights = _reciprocals(self.norms)
-        return self._views[unit, screened]
+    @property
+    def ungrouped(self) -> "Operator":
+        """The m x n matrix that measures one snapshot, with this view's weights."""
+        return self
+
+    def view(self, unit: bool, screened: bool | None = None) -> Self:
+        """A new object on the same data, with unit columns if `unit`, and else the same weights.
+
+        `screened` allows or forbids the screen. By default that stays as it is.
+        """
+        view = object.__new__(type(self))
+        view.__dict__ = self.__dict__.copy()
+        key = unit or self.unit, self.screened if screened is None else screened
+        if key != (self.unit, self.screened):
+            view.unit, view.screened = key
+            view.weights, view._local = self._shared.get(key) or self.shared(
+                key, lambda: (_reciprocals(self.norms) if unit else self.weights, {})
+            )
+        return view
+
+    def without_columns(self, columns: Array) -> Self:
+        """A view in which these columns are zero."""
+        view = self.view(unit=False)
+        view.weights, view._local = self.weights.copy(), {}
+        view.weights[columns] = 0
+        return view
+
+    def count_product(self) -> None:
+        """Count one product with A or A*, or one search of all columns, for each snapshot."""
+        self.info["products"] += self.snapshots
 
     def expect(self, searches: int) -> None:  # noqa: B027
         """A hint that about this many searches for the largest correlations will follow."""
@@ -99,20 +137,24 @@ class Operator(ABC):
 
     def matvec(self, x: Array) -> Array:
         """A x."""
+        self.count_product()
         return self._product(self._forward, x * self.weights)
 
     def rmatvec(self, r: Array) -> Array:
         """A* r."""
+        self.count_product()
         return self._product(self._adjoint, r) * self.weights
 
     def combine(self, support: Array, values: Array) -> Array:
         """A x for a sparse x."""
+        self.count_product()
         x = np.zeros(self.shape[1], values.dtype)
         x[support] = values * self.weights[support]
         return self._product(self._forward, x)
 
     def correlate(self, indices: Array, r: Array) -> Array:
         """Some entries of A* r."""
+        self.count_product()
         return self._product(self._adjoint, r)[indices] * self.weights[indices]
 
     def columns(self, indices: Array, out: Array) -> Array:
@@ -132,6 +174,10 @@ class Operator(ABC):
         correlations = self.rmatvec(r)
         best = top(correlations, count, support)
         return correlations[support], best, correlations[best]
+
+    def keep_largest(self, indices: Array, values: Array, k: int) -> tuple[Array, Array]:
+        """H_k of a sparse vector: its k largest nonzero entries, as indices and values."""
+        return hard_threshold(indices, values, k)
 
     def to_array(self) -> Array:
         m, n = self.shape

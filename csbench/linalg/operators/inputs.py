@@ -53,6 +53,15 @@ def vector(b: Any, name: str, size: int, context: str) -> Array:
     return array.reshape(size)
 
 
+def measurements(b: Any, shape: tuple[int, int]) -> Array:
+    """Finite measurements for a matrix of this shape: a vector, or m x L with L > 1."""
+    array = numeric(b.toarray() if _is_sparse(b) else b, "b")
+    if array.ndim == 2 and len(array) == shape[0] and array.shape[1] > 1:
+        require_finite(array, "b")
+        return array
+    return vector(array, "b", shape[0], f"A has shape {shape}")
+
+
 def numeric(value: Any, name: str) -> Array:
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         raise InputError(f"{name} has masked entries; remove or fill them")

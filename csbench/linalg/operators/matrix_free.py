@@ -51,14 +51,19 @@ class MatrixFree(Operator):
 
     def columns(self, indices: Array, out: Array) -> Array:
         if "columns" in self._shared:
+            self.info["products"] += len(indices)  # as many as if they had not been kept
             return gather_rows(self._shared["columns"], self.weights, indices, out)
         return super().columns(indices, out)
+
+    @property
+    def estimates_norms(self) -> bool:
+        return not self._known_norms and self.shape[0] * self.shape[1] > EXACT_NORMS_UP_TO
 
     def _norms(self) -> Array:
         m, n = self.shape
         if self._known_norms:
             return self._known_norms(np.arange(m))
-        if m * n <= EXACT_NORMS_UP_TO:
+        if not self.estimates_norms:
             rows = self._shared["columns"].T if "columns" in self._shared else self._rows()
             return np.sqrt(sum(np.abs(row) ** 2 for row in rows))
         probes = (np.random.default_rng(seed).choice([-1.0, 1.0], m) for seed in range(PROBES))

@@ -8,23 +8,37 @@ from pydantic import Field
 from csbench.linalg.fits.least_squares import least_squares
 from csbench.linalg.kernels import Array, norm
 from csbench.linalg.operators.base import Operator
-from csbench.solvers.catalog import SOLVERS, Iterates, SolverTraits
+from csbench.linalg.operators.structured import restrict_sign
+from csbench.solvers.catalog import SOLVERS, Block, Iterates, Nonnegative, SolverTraits
 from csbench.solvers.greedy.omp_compiled import compiled_omp
 
 
-@SOLVERS.add(SolverTraits(max_iter=1, max_iter_per_k=1))
-def omp(A: Operator, b: Array, k: int) -> Iterates:
+# A nonnegative fit can drop columns, so OMP may take more than k steps.
+@SOLVERS.add(SolverTraits(max_iter=1, max_iter_per_k=3, tol_replaces_k=True))
+def omp(
+    A: Operator, b: Array, k: int, *, block: Block = 1, nonnegative: Nonnegative = False
+) -> Iterates:
     """Orthogonal matching pursuit: add the column that correlates most with the residual."""
-    fit = least_squares(A, b, capacity=k, change=1)
-    A.expect(searches=k)
-    yield from compiled_omp(fit, k)  # the loop below, compiled, wherever that can be done
-    for size in range(len(fit.support), k):
-        best, _ = A.largest(fit.residual, 1, fit.support)
+    A = restrict_sign(A, nonnegative)
+    fit = least_squares(A, b, capacity=k, change=A.snapshots)
+    A.expect(searches=k // A.group)
+    if A.ungrouped is A:
+        for iterate in compiled_omp(fit, k):  # the loop below, wherever it can be compiled
+            A.count_product()
+            yield iterate
+    while _groups_in(fit.support, A.group) < k // A.group:
+        before = fit.support
+        best, _ = A.largest(fit.residual, A.group, before)
         iterate = fit.grow(best)
-        if len(fit.support) == size:  # the residual is orthogonal to every column
-            return "unchanged"
+        if len(fit.support) == len(before) and (fit.support == before).all():
+            return "unchanged"  # the residual is orthogonal to every column
         yield iterate
     return "k_reached"
+
+
+def _groups_in(support: Array, size: int) -> int:
+    """How many groups have an entry in the support: a fit leaves dependent columns out."""
+    return len(support) if size == 1 else len(np.unique(support // size))
 
 
 @SOLVERS.add(SolverTraits(max_iter=1, max_iter_per_k=1))

@@ -5,12 +5,21 @@ from typing import Annotated
 
 from pydantic import Field
 
-from csbench.linalg.compiling import kernel
 from csbench.linalg.fits.least_squares import least_squares
 from csbench.linalg.kernels import NO_INDICES, Array
 from csbench.linalg.operators.base import Operator
-from csbench.linalg.selection import hard_threshold, joined
-from csbench.solvers.catalog import SOLVERS, Iterates, SolverTraits, Step
+from csbench.linalg.operators.structured import restrict_sign
+from csbench.solvers.catalog import (
+    SOLVERS,
+    Block,
+    Iterates,
+    Nonnegative,
+    SolverTraits,
+    Start,
+    Step,
+    StopOnRise,
+)
+from csbench.solvers.thresholding.steps import starting_point, threshold_union
 
 # (r, count, exclude) to the indices and values of large entries of A* r, as Operator.largest.
 ColumnFinder = Callable[[Array, int, Array], tuple[Array, Array]]
@@ -31,17 +40,32 @@ def ompr(
         float | None, Field(gt=0, le=1, description="l as a fraction of k, instead of `replace`")
     ] = None,
     step: Step = 1.0,
+    stop_on_rise: StopOnRise = False,
+    nonnegative: Nonnegative = False,
+    x0: Start = None,
 ) -> Iterates:
     """OMP with replacement: swap up to l columns of the support at each step."""
     if replace_fraction is not None:
         replace = max(1, int(replace_fraction * k + 1e-9))
-    return replace_columns(A, b, k, replace, step, A.largest, A.largest)
+    A = restrict_sign(A, nonnegative)
+    return replace_columns(A, b, k, replace, step, A.largest, A.largest, x0)
 
 
-@SOLVERS.add(SolverTraits(max_iter=200, residual_may_rise=True), aliases=["iht_newton"])
-def htp(A: Operator, b: Array, k: int, *, step: Step = 1.0) -> Iterates:
+@SOLVERS.add(SolverTraits(max_iter=200, residual_may_rise=True, joint=True), aliases=["iht_newton"])
+def htp(
+    A: Operator,
+    b: Array,
+    k: int,
+    *,
+    step: Step = 1.0,
+    stop_on_rise: StopOnRise = False,
+    block: Block = 1,
+    nonnegative: Nonnegative = False,
+    x0: Start = None,
+) -> Iterates:
     """Hard thresholding pursuit, or IHT-Newton: OMPR with l = k."""
-    return replace_columns(A, b, k, k, step, A.largest, A.largest)
+    A = restrict_sign(A, nonnegative)
+    return replace_columns(A, b, k, k, step, A.largest, A.largest, x0)
 
 
 def replace_columns(
@@ -52,30 +76,22 @@ def replace_columns(
     step: float,
     start: ColumnFinder,
     search: ColumnFinder,
+    x0: Array | None,
 ) -> Iterates:
-    """Start from least squares on H_k(A* b), then alternate partial thresholding and fitting.
+    """Start from least squares on H_k(A* b) or H_k(x0), then threshold partly and fit, by turns.
 
     z = x + step A* r equals x on the support, where least squares has made A* r zero, and
     step A* r outside it.
     """
     replace = min(replace, k)
     fit = least_squares(A, b, capacity=k, change=replace)
-    support, _ = start(b, k, NO_INDICES)
+    support, _, _ = starting_point(A, b, k, x0)
+    if len(support) == 0:
+        support, _ = start(b, k, NO_INDICES)
     while True:
         fit.select(support)
         yield fit.iterate()
         new, correlations = search(fit.residual, replace, fit.support)
         if len(new) == 0:
             return "no_candidates"
-        support, _ = threshold_union(fit.support, fit.values, new, correlations, step, k)
-
-
-@kernel
-def threshold_union(
-    support: Array, values: Array, new: Array, correlations: Array, step: float, k: int
-) -> tuple[Array, Array]:
-    """H_k of the vector that is `values` on the support and step A* r on the new columns."""
-    z = joined(values, correlations)
-    for i in range(len(values), len(z)):
-        z[i] *= step
-    return hard_threshold(joined(support, new), z, k)
+        support, _ = threshold_union(A, fit.support, fit.values, new, correlations, step, k)

@@ -11,8 +11,17 @@ from csbench.errors import NotApplicableError
 from csbench.linalg.hashing.indexes import HashTables, SignSketch
 from csbench.linalg.kernels import Array
 from csbench.linalg.operators.base import Operator
+from csbench.linalg.operators.structured import restrict_sign
 from csbench.linalg.selection import contains, top
-from csbench.solvers.catalog import SOLVERS, Iterates, SolverTraits, Step
+from csbench.solvers.catalog import (
+    SOLVERS,
+    Iterates,
+    Nonnegative,
+    SolverTraits,
+    Start,
+    Step,
+    StopOnRise,
+)
 from csbench.solvers.thresholding.ompr import Replace, replace_columns
 
 
@@ -60,7 +69,6 @@ class IndexSearch:
 
     A: Operator
     index: HashTables | SignSketch
-    info: dict[str, Any]
     control: np.random.Generator | None  # draws as many columns at random instead
     scored: list[int] = field(default_factory=list)
 
@@ -69,9 +77,11 @@ class IndexSearch:
         if self.control:
             found = np.sort(self.control.choice(self.A.shape[1], len(found), replace=False))
         self.scored.append(len(found))
-        self.info["columns_scored"] = sum(self.scored) / len(self.scored)
+        self.A.info["columns_scored"] = sum(self.scored) / len(self.scored)
         found = found[~contains(exclude, found)]
-        correlations = self.A.correlate(found, r)
+        correlations = self.A.ungrouped.correlate(found, r)
+        if self.A.nonnegative:
+            correlations = np.maximum(correlations, 0)
         best = top(correlations, count)
         return found[best], correlations[best]
 
@@ -85,7 +95,6 @@ def ompr_hash(
     A: Operator,
     b: Array,
     k: int,
-    info: dict[str, Any],
     *,
     search: Annotated[
         Literal["tables", "hamming", "random"],
@@ -105,14 +114,18 @@ def ompr_hash(
     seed: Annotated[int, Field(ge=0, description="of the hyperplanes")] = 0,
     replace: Replace = 1,
     step: Step = 1.0,
+    stop_on_rise: StopOnRise = False,
+    nonnegative: Nonnegative = False,
+    x0: Start = None,
 ) -> Iterates:
     """OMPR whose new column is the best of those that an index returns for r and -r."""
     if b.dtype.kind == "c":
         raise NotApplicableError("ompr_hash hashes real vectors: A and b must be real")
     index = build_index(A, search, bits, tables, shortlist, seed)
-    info["index_bytes"] = index.nbytes
+    A.info["index_bytes"] = index.nbytes
     control = np.random.default_rng(seed) if search == "random" else None
-    lookup = IndexSearch(A, index, info, control)
+    A = restrict_sign(A, nonnegative)
+    lookup = IndexSearch(A, index, control)
     return replace_columns(
-        A, b, k, replace, step, A.largest if start == "exact" else lookup, lookup
+        A, b, k, replace, step, A.largest if start == "exact" else lookup, lookup, x0
     )

@@ -9,14 +9,19 @@ from scipy.special import ndtri
 from csbench.linalg.fits.base import Iterate
 from csbench.linalg.kernels import Array, norm
 from csbench.linalg.operators.base import Operator
-from csbench.solvers.catalog import SOLVERS, Iterates, SolverTraits, Step
-from csbench.stats.theory import donoho_tanner
+from csbench.solvers.catalog import SOLVERS, Iterates, Nonnegative, SolverTraits, Start, Step
+from csbench.stats.theory import Signs, donoho_tanner
 
 SETTLED = 1e-6  # a step this much smaller than the residual no longer changes the answer
 
 
-def soft_threshold(u: Array, threshold: float | Array) -> Array:
-    """Shrink each magnitude by the threshold, down to zero, and keep the sign or phase."""
+def soft_threshold(u: Array, threshold: float | Array, nonnegative: bool = False) -> Array:
+    """Shrink each magnitude by the threshold, down to zero, and keep the sign or phase.
+
+    With `nonnegative`, negative entries become zero.
+    """
+    if nonnegative:
+        return np.maximum(u - threshold, 0)
     if u.dtype.kind == "f":
         return u - np.clip(u, -threshold, threshold)
     return np.sign(u) * np.maximum(np.abs(u) - threshold, 0)
@@ -33,6 +38,8 @@ def ist(
         float | None,
         Field(gt=0, lt=1, description="the share of zero entries let through: 0.4 m/n"),
     ] = None,
+    nonnegative: Nonnegative = False,
+    x0: Start = None,
 ) -> Iterates:
     """Iterative soft thresholding with a constant false-alarm rate (Maleki and Donoho).
 
@@ -43,11 +50,13 @@ def ist(
     rate = false_alarm or 0.4 * min(1, m / n)
     real = _is_real(A, b)
     medians = ndtri(rate / 2) / ndtri(0.25) if real else np.sqrt(np.log(rate) / np.log(0.5))
-    x, r = np.zeros(n, b.dtype), b
+    if nonnegative:  # only one tail of the interference can pass
+        medians = max(0.0, ndtri(rate) / ndtri(0.25))
+    x, r = _start(A, b, x0)
     while True:
         interference = step * A.rmatvec(r)
         middle = np.partition(np.abs(interference), (n - 1) // 2)[(n - 1) // 2]
-        x, previous = soft_threshold(x + interference, medians * middle), x
+        x, previous = soft_threshold(x + interference, medians * middle, nonnegative), x
         support = np.flatnonzero(x != 0)
         r = b - A.combine(support, x[support])
         yield Iterate(support, x[support], norm(r))
@@ -64,6 +73,8 @@ def amp(
     threshold: Annotated[
         float | None, Field(gt=0, description="in units of |z|/sqrt(m): the minimax value for m/n")
     ] = None,
+    nonnegative: Nonnegative = False,
+    x0: Start = None,
 ) -> Iterates:
     """Approximate message passing (Donoho, Maleki and Montanari).
 
@@ -72,17 +83,23 @@ def amp(
     """
     m, n = A.shape
     real = _is_real(A, b)
-    alpha = threshold or donoho_tanner(min(m / n, 0.95), "signed" if real else "complex").threshold
-    x, z = np.zeros(n, b.dtype), b
+    signs: Signs = "nonnegative" if nonnegative else "signed" if real else "complex"
+    alpha = threshold or donoho_tanner(min(m / n, 0.95), signs).threshold
+    x, z = _start(A, b, x0)
     while True:
         u, cut = x + A.rmatvec(z), alpha * norm(z) / np.sqrt(m)
-        x, previous = soft_threshold(u, cut), x
+        x, previous = soft_threshold(u, cut, nonnegative), x
         support = np.flatnonzero(x != 0)
         r = b - A.combine(support, x[support])
         z = r + (z * len(support) if real else _complex_reaction(A, z, u[support], cut)) / m
         yield Iterate(support, x[support], norm(r))
         if norm(x - previous) <= SETTLED * norm(r):
             return "unchanged"
+
+
+def _start(A: Operator, b: Array, x0: Array | None) -> tuple[Array, Array]:
+    """The first x and its residual."""
+    return (np.zeros(A.shape[1], b.dtype), b) if x0 is None else (x0, b - A.matvec(x0))
 
 
 def _complex_reaction(A: Operator, z: Array, u: Array, cut: float) -> Array:

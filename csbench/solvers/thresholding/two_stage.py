@@ -6,33 +6,75 @@ import numpy as np
 from pydantic import Field
 
 from csbench.linalg.fits.base import Iterate
+from csbench.linalg.fits.iterative import improvement
 from csbench.linalg.fits.least_squares import least_squares
-from csbench.linalg.kernels import NO_INDICES, Array, norm
+from csbench.linalg.kernels import Array, norm
 from csbench.linalg.operators.base import Operator
-from csbench.linalg.selection import contains, hard_threshold
-from csbench.solvers.catalog import SOLVERS, Iterates, SolverTraits
+from csbench.linalg.operators.structured import restrict_sign
+from csbench.linalg.selection import contains
+from csbench.solvers.catalog import (
+    SOLVERS,
+    Block,
+    Iterates,
+    Nonnegative,
+    SolverTraits,
+    Start,
+    StopOnRise,
+)
+from csbench.solvers.thresholding.steps import starting_point
 
 
-@SOLVERS.add(SolverTraits(max_iter=100, residual_may_rise=True))
-def cosamp(A: Operator, b: Array, k: int) -> Iterates:
+@SOLVERS.add(SolverTraits(max_iter=100, residual_may_rise=True, joint=True))
+def cosamp(
+    A: Operator,
+    b: Array,
+    k: int,
+    *,
+    add_fraction: Annotated[
+        float, Field(gt=0, description="the columns merged at a step, as a multiple of k")
+    ] = 2.0,
+    fit_steps: Annotated[
+        int | None, Field(ge=1, description="fit by only this many conjugate-gradient steps")
+    ] = None,
+    stop_on_rise: StopOnRise = False,
+    block: Block = 1,
+    nonnegative: Nonnegative = False,
+    x0: Start = None,
+) -> Iterates:
     """CoSaMP (Needell and Tropp): merge the 2k largest correlations, fit, prune; no second fit.
 
     The residual is not orthogonal to the support, so the 2k largest may include part of it.
     """
-    fit = least_squares(A, b, capacity=3 * k, change=2 * k + 1)
-    support, r = NO_INDICES, b
+    A = restrict_sign(A, nonnegative)
+    add = max(1, int(add_fraction * k / A.group + 1e-9)) * A.group
+    fit = None if fit_steps else least_squares(A, b, capacity=k + add, change=add + 1)
+    support, values, r = starting_point(A, b, k, x0)
     while True:
-        best, _ = A.largest(r, 2 * k)
-        fit.select(np.concatenate((support, best[~contains(support, best)])))
-        support, values = hard_threshold(fit.support, fit.values, k)
+        best, _ = A.largest(r, add)
+        merged = np.concatenate((support, best[~contains(support, best)]))
+        if fit:
+            fit.select(merged)
+            merged, values = fit.support, fit.values
+        else:
+            values = np.pad(values, (0, len(merged) - len(values)))
+            values += improvement(A, merged, r, fit_steps)
+        support, values = A.keep_largest(merged, values, k)
         r = b - A.combine(support, values)
         yield Iterate(support, values, norm(r))
 
 
 @SOLVERS.add(SolverTraits(max_iter=100, residual_may_rise=True))
-def sp(A: Operator, b: Array, k: int) -> Iterates:
+def sp(
+    A: Operator,
+    b: Array,
+    k: int,
+    *,
+    stop_on_rise: StopOnRise = False,
+    nonnegative: Nonnegative = False,
+    x0: Start = None,
+) -> Iterates:
     """Subspace pursuit (Dai and Milenkovic): two-stage thresholding with l = k."""
-    return _two_stage(A, b, k, k)
+    return _two_stage(restrict_sign(A, nonnegative), b, k, k, x0)
 
 
 @SOLVERS.add(
@@ -48,15 +90,21 @@ def two_stage(
     add_fraction: Annotated[
         float | None, Field(gt=0, description="l as a multiple of k, instead of `add`")
     ] = None,
+    stop_on_rise: StopOnRise = False,
+    nonnegative: Nonnegative = False,
+    x0: Start = None,
 ) -> Iterates:
     """Two-stage thresholding: add the l largest correlations, fit, keep k, fit again."""
-    return _two_stage(A, b, k, add or max(1, int((add_fraction or 1) * k + 1e-9)))
+    add = add or max(1, int((add_fraction or 1) * k + 1e-9))
+    return _two_stage(restrict_sign(A, nonnegative), b, k, add, x0)
 
 
-def _two_stage(A: Operator, b: Array, k: int, add: int) -> Iterates:
+def _two_stage(A: Operator, b: Array, k: int, add: int, x0: Array | None) -> Iterates:
     fit = least_squares(A, b, capacity=k + add, change=add)
+    if x0 is not None:
+        fit.select(starting_point(A, b, k, x0)[0])
     while True:
         best, _ = A.largest(fit.residual, add, fit.support)
         fit.add(best)
-        fit.select(hard_threshold(fit.support, fit.values, k)[0])
+        fit.select(A.keep_largest(fit.support, fit.values, k)[0])
         yield fit.iterate()

@@ -1,0 +1,122 @@
+"""Matrices made from another: centred, split into real rows, or in double precision.
+
+Each is built once for a matrix. An array gives an array, so that it keeps the fast searches.
+"""
+
+import numpy as np
+import scipy.sparse
+
+from csbench.linalg.kernels import Array
+from csbench.linalg.operators.base import Operator, double, is_single
+from csbench.linalg.operators.dense import Dense
+from csbench.linalg.operators.matrix_free import MatrixFree
+from csbench.linalg.operators.sparse import Sparse
+
+# A centred column is zero if it is shorter than this many rounding errors of the column itself.
+ROUNDINGS = 100
+# Subtracting squared norms loses too many digits if less than this share of the square remains.
+CANCELLED = 1e-3
+
+
+def centered(A: Operator) -> Operator:
+    """A with its own mean subtracted from each column. A constant column becomes exactly zero."""
+    return A.shared("centered", lambda: _centered(A))
+
+
+def column_means(A: Operator) -> Array:
+    m = A.shape[0]
+    return A.shared("column means", lambda: A.rmatvec(np.full(m, 1 / m)).conj())
+
+
+def _centered(A: Operator) -> Operator:
+    if isinstance(A, Dense):
+        array = np.array(A.to_array(), order="F")
+        array -= array[0].copy()  # exact for a constant column, and it shrinks a large mean
+        array -= array.mean(axis=0, dtype=double(A.dtype))
+        array[:, np.linalg.norm(array, axis=0) < _rounding(A) * A.norms] = 0
+        return Dense(array)
+    return _Centered(A)
+
+
+def _rounding(A: Operator) -> float:
+    return (1 if is_single(A.dtype) else ROUNDINGS) * float(np.finfo(A.dtype).eps)
+
+
+class _Centered(Operator):
+    """Centres each product and each column as it is asked for, so a sparse matrix stays sparse."""
+
+    def __init__(self, A: Operator) -> None:
+        super().__init__(A.shape, A.dtype)
+        self._A, self.explicit = A, A.explicit
+        self._varies = self.norms > 0
+
+    def _forward(self, x: Array) -> Array:
+        y = self._A.matvec(x * self._varies)
+        return y - y.mean()
+
+    def _adjoint(self, r: Array) -> Array:
+        return self._A.rmatvec(r - r.mean()) * self._varies
+
+    def _centered_columns(self, indices: Array) -> Array:
+        columns = np.empty((len(indices), self.shape[0]), double(self.dtype))
+        self._A.columns(indices, columns)
+        return columns - columns.mean(axis=1, keepdims=True)
+
+    def columns(self, indices: Array, out: Array) -> Array:
+        if not self.explicit:
+            self.info["products"] += len(indices)
+        weights = self.weights[indices] * self._varies[indices]
+        out[: len(indices)] = self._centered_columns(indices) * weights[:, None]
+        return out
+
+    def _norms(self) -> Array:
+        A = self._A
+        if isinstance(A, MatrixFree) and A.estimates_norms:
+            self._varies = np.ones(A.shape[1], bool)
+            return MatrixFree(A.shape, A.dtype, self._forward, self._adjoint).norms
+        squares = A.norms**2 - A.shape[0] * np.abs(column_means(A)) ** 2
+        norms = np.sqrt(np.maximum(squares, 0))
+        for j in np.flatnonzero(squares < CANCELLED * A.norms**2):
+            norms[j] = np.linalg.norm(self._centered_columns(np.array([j])))
+        return np.where(norms < 4 * _rounding(A) * A.norms, 0, norms)
+
+    def take_rows(self, rows: Array) -> Operator:
+        return MatrixFree(self.shape, self.dtype, self._forward, self._adjoint).take_rows(rows)
+
+
+def stacked_parts(A: Operator) -> Operator:
+    """The real matrix [Re A; Im A], which gives the two parts of A x for a real x."""
+    return A.shared("stacked parts", lambda: _stacked_parts(A))
+
+
+def _stacked_parts(A: Operator) -> Operator:
+    m, n = A.shape
+
+    def forward(x: Array) -> Array:
+        y = A.matvec(x)
+        return np.concatenate((y.real, y.imag))
+
+    stacked: Operator
+    if isinstance(A, Sparse):
+        parts = scipy.sparse.vstack((A.matrix.real, A.matrix.imag))
+        stacked = Sparse(scipy.sparse.csc_array(parts))
+    elif A.explicit:
+        rows = A.to_array().T
+        stacked = Dense(np.ascontiguousarray(np.hstack((rows.real, rows.imag))).T)
+    else:
+        dtype = np.finfo(A.dtype).dtype
+        stacked = MatrixFree(
+            (2 * m, n), dtype, forward, lambda r: A.rmatvec(r[:m] + 1j * r[m:]).real
+        )
+        stacked._norms = lambda: A.norms  # type: ignore[method-assign]
+    stacked.stacked_from = A
+    return stacked
+
+
+def in_double(A: Operator) -> Operator:
+    """A's own entries in double precision. A matrix-free operator stays as it is."""
+    if not (A.explicit and is_single(A.dtype)):
+        return A
+    if isinstance(A, Sparse):
+        return A.shared("double", lambda: Sparse(A.matrix.astype(double(A.dtype))))
+    return A.shared("double", lambda: Dense(A.to_array().astype(double(A.dtype), order="F")))

@@ -1,0 +1,131 @@
+"""The caller's problem, the form in which a solver gets it, and the way back to an answer."""
+
+from typing import Any
+
+import numpy as np
+
+from csbench.errors import InputError, NotApplicableError
+from csbench.linalg.fits.base import Iterate
+from csbench.linalg.kernels import RANGE, Array, norm
+from csbench.linalg.operators.base import Operator, double, is_single
+from csbench.linalg.operators.derived import centered, column_means, in_double, stacked_parts
+from csbench.linalg.operators.inputs import numeric, require_finite
+from csbench.linalg.operators.structured import Structured
+from csbench.solvers.catalog import Common, Result
+
+DOUBLE_TOL, SINGLE_TOL = 1e-10, 1e-5
+# The columns are nearly parallel to b if the sine of their typical angle with it is below this.
+NEARLY_PARALLEL = 0.05
+SAMPLED_COLUMNS = 64
+
+
+def default_tolerance(A: Operator, b: Array) -> float:
+    return SINGLE_TOL if is_single(A.dtype) or is_single(b.dtype) else DOUBLE_TOL
+
+
+class Problem:
+    """One solve's data.
+
+    The solver gets `A` and `b`: centred, split into real rows, scaled to unit columns and
+    flattened over snapshots, as far as the options ask. `result` turns an iterate of that problem
+    into the caller's x, and measures its residual with the caller's own matrix.
+    """
+
+    def __init__(
+        self, A: Operator, b: Array, common: Common, unit: bool, own: dict[str, Any]
+    ) -> None:
+        block, self.nonnegative = own.get("block", 1), own.get("nonnegative", False)
+        self.dtype = np.promote_types(A.dtype, b.dtype)
+        self.shape = (A.shape[1], *b.shape[1:])
+        snapshots = b.shape[1] if b.ndim == 2 else 1
+        tol = default_tolerance(A, b) if common.tol is None else common.tol
+        b = b.astype(double(self.dtype), order="C")
+        self.given_A, self.given_b = A, b.ravel()
+        length = norm(self.given_b)
+        if not 1 / RANGE < length < RANGE and b.any():
+            raise InputError(f"rescale b: its norm must be 0, or {1 / RANGE:g} to {RANGE:g}")
+        # `allowed` is the residual that `converged` promises; the solver goes on until `target`.
+        self.allowed = tol * length
+        self.centered = common.center
+        if common.center:
+            A, b = centered(A), b - b.mean(axis=0)
+        if (common.real or A.real_domain) and b.dtype.kind == "c":
+            self.dtype = np.finfo(self.dtype).dtype
+            if A.dtype.kind == "c":
+                A, b = stacked_parts(A), np.concatenate((b.real, b.imag))
+            else:
+                b = b.real.copy()
+        self.b = b.ravel()
+        if self.nonnegative and b.dtype.kind == "c":
+            raise NotApplicableError(
+                "`nonnegative` needs a real x, but A or b is complex; add `real` if x is real"
+            )
+        self.length = norm(self.b)
+        self.target = tol * self.length
+        if common.tol is None and tol == SINGLE_TOL and _nearly_parallel(A, b):
+            A, self.target = in_double(A), DOUBLE_TOL * self.length
+        self.A = A.view(unit, common.screen)
+        self.A.info = self.info = {"products": 0}
+        if snapshots > 1:
+            self.given_A = Structured(self.given_A, 1, snapshots)
+        if block * snapshots > 1:
+            self.A = Structured(self.A, block, snapshots)
+
+    def start(self, x0: Any) -> Array:
+        """The caller's `x0` as the solver needs it: flat, and in the units of its columns."""
+        x = numeric(x0, "x0")
+        if x.squeeze().shape != tuple(side for side in self.shape if side > 1):
+            raise InputError(f"x0 has shape {x.shape}, but x has shape {self.shape}")
+        require_finite(x, "x0")
+        if self.b.dtype.kind == "f" and x.imag.any():
+            raise NotApplicableError("x0 is complex, but x is real")
+        x = (x.real if self.b.dtype.kind == "f" else x).astype(self.b.dtype).ravel()
+        weights = self.A.weights
+        return np.divide(x, weights, out=np.zeros_like(x), where=weights > 0)
+
+    def result(self, iterate: Iterate, iterations: int, stop: str) -> Result:
+        x = np.zeros(self.A.shape[1], self.dtype)
+        x[iterate.support] = iterate.values * self.A.weights[iterate.support]
+        support = iterate.support[x[iterate.support] != 0]
+        support.sort()
+        residual = self._residual(x, support)
+        if self.centered and self._restore_mean(x, residual):
+            support = np.flatnonzero(x)
+            residual = self._residual(x, support)
+        if len(self.shape) == 2:
+            x, support = x.reshape(self.shape), np.unique(support // self.shape[1])
+        return Result(x, support, norm(residual), iterations, stop, self.info.copy())
+
+    def _residual(self, x: Array, support: Array) -> Array:
+        values = x[support].astype(self.b.dtype, copy=False)
+        return self.given_b - self.given_A.combine(support, values)
+
+    def _restore_mean(self, x: Array, residual: Array) -> bool:
+        """Centring hides a constant column. If A has one, let it fit the mean of the residual.
+
+        Gives whether it has changed x.
+        """
+        A, L = self.given_A.ungrouped, self.A.snapshots
+        constant = np.flatnonzero((centered(A).norms == 0) & (A.norms > 0))
+        means = residual.reshape(-1, L).mean(axis=0)
+        if len(constant) == 0 or norm(means) * A.shape[0] ** 0.5 <= self.allowed / 10:
+            return False
+        values = means / column_means(A)[constant[0]]
+        values = values.real if x.dtype.kind == "f" else values
+        x.reshape(-1, L)[constant[0]] += np.maximum(values, 0) if self.nonnegative else values
+        return True
+
+
+def _nearly_parallel(A: Operator, b: Array) -> bool:
+    """Whether b is mostly a part that all columns share, as when the entries have a large mean.
+
+    Any few columns then fit b to the tolerance of single precision, and what tells the right ones
+    from the others lies in the digits beyond it.
+    """
+    first = np.ascontiguousarray(b.reshape(len(b), -1)[:, 0])
+    sample = np.arange(0, A.shape[1], 1 + A.shape[1] // SAMPLED_COLUMNS)
+    projections = A.correlate(sample, first)
+    return (
+        norm(projections) ** 2
+        > (1 - NEARLY_PARALLEL**2) * (norm(A.norms[sample]) * norm(first)) ** 2
+    )

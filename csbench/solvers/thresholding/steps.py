@@ -1,0 +1,33 @@
+"""The two steps that the hard-thresholding solvers share: the start, and the threshold."""
+
+import numpy as np
+
+from csbench.linalg.compiling import kernel
+from csbench.linalg.kernels import NO_INDICES, Array
+from csbench.linalg.operators.base import Operator
+from csbench.linalg.selection import joined
+
+
+def starting_point(A: Operator, b: Array, k: int, x0: Array | None) -> tuple[Array, Array, Array]:
+    """The support, the values and the residual of H_k(x0), or of zero if there is no x0."""
+    if x0 is None:
+        return NO_INDICES, b[:0], b
+    support, values = A.keep_largest(np.arange(len(x0)), x0, k)
+    return support, values, b - A.combine(support, values)
+
+
+def threshold_union(
+    A: Operator, support: Array, values: Array, new: Array, correlations: Array, step: float, k: int
+) -> tuple[Array, Array]:
+    """H_k of the vector that is `values` on the support and step A* r on the new columns."""
+    return A.keep_largest(*_union(support, values, new, correlations, step), k)
+
+
+@kernel
+def _union(
+    support: Array, values: Array, new: Array, correlations: Array, step: float
+) -> tuple[Array, Array]:
+    z = joined(values, correlations)
+    for i in range(len(values), len(z)):
+        z[i] *= step
+    return joined(support, new), z
