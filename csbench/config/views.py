@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from csbench.config.values import (
     ANY_CASE,
     Axis,
+    Count,
     FileName,
     Many,
     NonNegative,
@@ -19,11 +20,14 @@ from csbench.errors import InputError
 
 COMPARISONS = ("minus", "over", "payback", "better_than")
 FITTED = ("slope", "exponent", "onset")
+EXTREMES = ("min", "max")
 
 Where = dict[str, Many[Any]]
 # A solver's label, or one value of another axis, as in {saturation_mode: keep}.
 Rival = Text | Annotated[dict[str, str | float], Field(min_length=1, max_length=1)]
-Statistic = Literal["mean", "median", "min"]
+Statistic = Literal["mean", "median", "min", "max"]
+Inches = Annotated[Number, Field(ge=1, le=40)]
+Limits = Annotated[list[Number | None], Field(min_length=2, max_length=2)]
 FigureType = Literal[
     "curve", "table", "phase", "fastest", "convergence", "images", "boundary", "democracy"
 ]
@@ -62,11 +66,14 @@ class View(Section):
     """A quantity of some of the trials."""
 
     metric: str = "success"
+    """What is measured in each trial."""
     statistic: Statistic = "mean"
+    """How a cell's trials become one number. A claim on `max` or `min` is about every trial."""
     measure: Literal["value", "transition", "slope", "exponent", "onset"] = "value"
     """The metric itself; the rho at which success crosses `level`; or, along `x`, a fitted
     line's slope or zero, or a fitted power law's exponent."""
     level: Probability = 0.5
+    """The success rate that marks a transition."""
     where: Where = {}  # noqa: RUF012
     """Keep only these values of some axes."""
     x: str | None = None
@@ -78,6 +85,7 @@ class View(Section):
     payback: Rival | None = None
     """The number of solves after which a solver's setup has paid for itself against this one."""
     published: list[Published] = []  # noqa: RUF012
+    """Values from elsewhere, to set beside the measured ones."""
 
     @property
     def comparison(self) -> Comparison | None:
@@ -102,7 +110,7 @@ class View(Section):
             if not self.x:
                 raise InputError(f"the {self.measure} needs the axis `x`", ("measure",))
             if self.published or self.comparison or self.statistic == "median":
-                raise InputError(f"the {self.measure} is of one solver's mean or min", ("measure",))
+                raise InputError(f"the {self.measure} is of one solver's mean, min or max", ("measure",))
         if self.measure == "transition" and self.payback:
             raise InputError("a transition has no payback", ("payback",))
         if self.published and not self.x:
@@ -124,6 +132,18 @@ class Mark(Section):
         return self
 
 
+class Guide(Section):
+    """The curve y = factor x^power (ln x)^log_power, drawn to compare a rate of growth with."""
+
+    label: Text
+    power: Number = 1
+    log_power: Number = 0
+    factor: Number | None = None
+    """If left out, the guide is scaled to run just above the measured points."""
+    where: Where = {}  # noqa: RUF012
+    """The panels to draw it in, and the line that it runs along."""
+
+
 class FigureSpec(View):
     """A plot or a table."""
 
@@ -131,6 +151,10 @@ class FigureSpec(View):
     name: FileName | None = None
     """The stem of its files."""
     title: Text | None = None
+    note: Text | None = None
+    """A sentence to print under the figure, after its sizes, signal model and trial count."""
+    y: str | None = None
+    """The upright axis of a phase diagram."""
     by: str = "solver"
     """The axis with one line, or table row, for each value."""
     panels: Many[str] | None = None
@@ -143,6 +167,23 @@ class FigureSpec(View):
     reference: str | None = None
     """A metric of the problem, such as best_k_error, to draw in black."""
     marks: list[Mark] = []  # noqa: RUF012
+    guides: list[Guide] = []  # noqa: RUF012
+    published_panel: bool = False
+    """Draw the published values in a panel of their own, on the same scale as the measured."""
+    intervals: bool = True
+    """Show the 95% intervals. The CSV file always has them."""
+    xlabel: Text | None = None
+    """Replaces the title of the axis across. Mathematics goes between dollar signs."""
+    ylabel: Text | None = None
+    """Replaces the title of the upright axis."""
+    xlim: Limits | None = None
+    """The two ends of the axis across; null leaves an end to the data."""
+    ylim: Limits | None = None
+    """The two ends of the upright axis."""
+    size: Annotated[list[Inches], Field(min_length=2, max_length=2)] | None = None
+    """The width and height of the whole figure, in inches."""
+    columns: Count | None = None
+    """The number of panels side by side."""
 
 
 class Claim(View):
@@ -160,6 +201,12 @@ class Claim(View):
     """`within` is a fraction of the published value."""
     at_least: Number | None = None
     at_most: Number | None = None
+    cause: Text | None = None
+    """Why the claim is not reproduced, in a sentence. It is shown with every other verdict."""
+    figure: FileName | None = None
+    """The `name` of the figure that the verdict stands beside in the report."""
+    published_trials: Count | None = None
+    """The trials behind each published value, from which its own sampling error follows."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -176,4 +223,7 @@ class Claim(View):
             raise InputError("at_least is above at_most", ("at_least",))
         if self.near == "donoho_tanner" and self.measure != "transition":
             raise InputError("donoho_tanner goes with `measure: transition`", ("near",))
+        if self.published_trials and self.statistic in EXTREMES and self.measure == "value":
+            cause = "a claim on every trial has no sampling error: one trial can refute it"
+            raise InputError(cause, ("published_trials",))
         return self
