@@ -20,6 +20,7 @@ from csbench.linalg.operators.base import Operator
 from csbench.linalg.operators.dense import Dense
 from csbench.linalg.operators.sparse import Sparse
 from csbench.linalg.operators.transforms import partial_cosine, partial_fourier, partial_hadamard
+from csbench.problems import imaging
 from csbench.problems.sizes import PER_COLUMN
 from csbench.registry import Registry
 
@@ -220,6 +221,9 @@ def hadamard(rng: Generator, m: int, n: int, *, dtype: Precision = "float64") ->
     """
     rows = np.concatenate(([0], 1 + _random_rows(rng, m - 1, n - 1)))
     return partial_hadamard(rows, rng.permutation(n), np.dtype(dtype))
+
+
+MATRICES.add(MatrixTraits(_no_more_rows_than_columns))(imaging.fourier2)
 
 
 @MATRICES.add(MatrixTraits(from_file=True))

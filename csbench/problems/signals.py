@@ -11,6 +11,7 @@ from pydantic import Field
 from csbench.errors import NotApplicableError
 from csbench.linalg.kernels import Array
 from csbench.linalg.operators.matrix_free import scatter
+from csbench.problems import imaging
 from csbench.registry import Registry
 
 Separation = Annotated[
@@ -171,3 +172,6 @@ def image(
 ) -> Array:
     """A grey picture with values from 0 to 1, row by row."""
     return picture.ravel()
+
+
+SIGNALS.add(SignalTraits(picture=True))(imaging.phantom)
