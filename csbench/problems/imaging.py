@@ -12,7 +12,7 @@ from csbench.errors import InputError, unknown
 from csbench.linalg.kernels import Array
 from csbench.linalg.operators.base import Operator
 from csbench.linalg.operators.masked_fourier import MaskedFourier
-from csbench.problems.masks import MASKS, NO_MEAN, Shape, looks_centered, uniform_subset
+from csbench.problems.masks import MASKS, Shape, looks_centered, uniform_subset
 
 # Shepp and Logan's head (1974) with Toft's higher contrast (1996), on the square from -1 to 1:
 # the grey level added, the two half-axes, the centre's x and y, and the tilt in degrees.
@@ -103,7 +103,11 @@ def _from_file(rng: Generator, m: int, stored: Array, shape: Shape, centered: bo
     mask = stored if centered else np.fft.fftshift(stored)
     if not mask[shape[0] // 2, shape[1] // 2]:
         where = "in the middle" if centered else "in the first corner"
-        raise InputError(f"{NO_MEAN}; add it to the mask, {where}, or set `centered`", ("mask",))
+        raise InputError(
+            "the mask lacks the zero frequency, so the picture's mean is unknown; "
+            f"add it {where}, or set `centered` if it lies elsewhere",
+            ("mask",),
+        )
     return uniform_subset(rng, mask, m)
 
 

@@ -14,7 +14,6 @@ from numpy.random import Generator
 from csbench.linalg.kernels import Array
 
 Shape = tuple[int, ...]
-NO_MEAN = "the zero frequency is not measured, so the picture's mean is unknown"
 
 
 def uniform(rng: Generator, shape: Shape, m: int) -> Array:
