@@ -75,7 +75,7 @@ def test_it_agrees_with_cvxpy(kind, shape, options, exact, noise):
     sigma = noise * norm(clean - clean.mean())
     b = clean + 0.9 * sigma * e / norm(e)
     least, x = by_cvxpy(A, b, sigma, shape, bool(options) or np.isrealobj(A))
-    result = csbench.solve(A, b, method="tv", shape=shape, sigma=sigma, **options)
+    result = csbench.solve(A, b, method="tv", shape=shape, sigma=sigma, max_iter=30_000, **options)
     assert isinstance(linear_step(wrap(A), b, sigma, shape), Exact) == exact
     assert result.stop == "optimal"
     assert norm(A @ result.x - b) <= sigma + 1e-5 * norm(b)

@@ -16,7 +16,6 @@ from csbench.solvers.imaging.differences import laplacian_spectrum
 from csbench.solvers.imaging.fourier import Transform, convolution_spectrum, precision
 
 NEWTON_STEPS = 50
-DATA_WEIGHT = 4.0  # of the measurements against the gradient: the mean eigenvalue of D* D in 2-D
 
 
 class LinearStep(Protocol):
@@ -101,7 +100,11 @@ class Linearised:
     def __init__(self, A: Operator, b: Array, sigma: float, shape: tuple[int, ...]) -> None:
         self._A, self._b, self._sigma = A, b, sigma
         self._fft = Transform(shape, b.dtype.kind != "c")
-        self._inverse = 1 / (self._fft.kept(laplacian_spectrum(shape)) + DATA_WEIGHT)
+        # The measurements weigh as much as the gradient does at the m-th lowest frequency, which
+        # is about the finest detail that they resolve. This sets the speed, and not the answer.
+        laplacian = laplacian_spectrum(shape)
+        self._weight = np.sort(laplacian, axis=None)[min(len(b), laplacian.size - 1)]
+        self._inverse = 1 / (self._fft.kept(laplacian) + self._weight)
         on_mean = norm(A.matvec(np.ones(A.shape[1]))) ** 2 / A.shape[1]
         on_rest = _largest_eigenvalue(A, mean_share=0.0)
         self._mean_share = on_rest / on_mean if on_mean > on_rest else 1.0
@@ -114,10 +117,10 @@ class Linearised:
         before, excess = self._x, self._outside(self._residual + self._dual)
         slope = _scale_mean(self._A.rmatvec(excess), self._mean_share)
         descended = before - self._step * slope.reshape(before.shape)
-        self._x = self._fft.inverse(self._inverse * self._fft(pull + DATA_WEIGHT * descended))
+        self._x = self._fft.inverse(self._inverse * self._fft(pull + self._weight * descended))
         residual = self._A.matvec(self._x.ravel()) - self._b
         self._dual, self._residual = excess + residual - self._residual, residual
-        return self._x, norm(residual), DATA_WEIGHT * (self._x - before)
+        return self._x, norm(residual), self._weight * (self._x - before)
 
     def _outside(self, v: Array) -> Array:
         """v minus its projection on the ball of radius sigma."""
