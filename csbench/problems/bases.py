@@ -14,9 +14,13 @@ import scipy.fft
 from csbench.errors import InputError, import_extra, unknown
 from csbench.linalg.compiling import kernel
 from csbench.linalg.kernels import Array
-from csbench.linalg.operators.base import Operator
+from csbench.linalg.operators.base import Operator, is_single
 from csbench.linalg.operators.dense import Dense
 from csbench.linalg.operators.matrix_free import MatrixFree
+
+# A basis vector that the matrix does not see at all still gives a column of rounding errors, up to
+# this share of the longest column. Some wavelets' filters are tabulated to only eleven digits.
+UNSEEN_DOUBLE, UNSEEN_SINGLE = 1e-9, 3e-6
 
 
 @dataclass(frozen=True)
@@ -45,13 +49,16 @@ class Basis(ABC):
             array = A.to_array()
             return np.sqrt(sum(np.abs(self.analyse(array[i])) ** 2 for i in rows))
 
-        return MatrixFree(
+        composed = MatrixFree(
             A.shape,
             A.dtype,
             lambda c: A.matvec(self.synthesise(c)),
             lambda r: self.analyse(A.rmatvec(r)),
             norms if isinstance(A, Dense) else None,
         )
+        composed.zero_below = UNSEEN_SINGLE if is_single(A.dtype) else UNSEEN_DOUBLE
+        composed.real_domain = A.real_domain
+        return composed
 
 
 @dataclass(frozen=True)

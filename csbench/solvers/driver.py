@@ -56,16 +56,28 @@ def drive(
     limit = common.max_iter
     if limit is None:
         limit = traits.max_iter + traits.max_iter_per_k * (k or 0)
-    iterates = solver.function(problem.A, problem.b, k and k * problem.A.snapshots, **own)
-    with np.errstate(over="ignore", invalid="ignore"):  # either ends in "diverged"
-        return _follow(
-            problem,
-            iterates if k != 0 else _no_iterates("k_reached"),
-            limit,
-            traits,
-            own.get("stop_on_rise", False),
-            callback,
-        )
+
+    stop_on_rise = own.get("stop_on_rise", False)
+
+    def attempt(callback: Callback | None) -> Result:
+        iterates = solver.function(problem.A, problem.b, k and k * problem.A.snapshots, **own)
+        if k == 0:
+            iterates = _no_iterates("k_reached")
+        with np.errstate(over="ignore", invalid="ignore"):  # either ends in "diverged"
+            return _follow(problem, iterates, limit, traits, stop_on_rise, callback)
+
+    result = attempt(callback)
+    if traits.keeps_column_scale or result.stop == "callback":
+        return result
+    # A column of rounding errors, scaled to unit length, can be chosen and get a huge value. A
+    # column in very small units looks the same, but b cannot be fitted as well without it.
+    faint = problem.A.ungrouped.faint_columns
+    if len(faint) and result.x[faint].any():
+        problem.A = problem.A.without_columns(faint)
+        without = attempt(None)
+        if without.residual_norm <= max(2 * result.residual_norm, problem.allowed):
+            return without
+    return result
 
 
 def _check_block(block: int, n: int, k: int | None) -> None:

@@ -7,8 +7,8 @@ from pydantic import Field, NonNegativeInt
 
 from csbench.errors import InputError, NotApplicableError
 from csbench.linalg.fits.base import Iterate
-from csbench.linalg.fits.iterative import least_norm
-from csbench.linalg.fits.least_squares import least_squares
+from csbench.linalg.fits.iterative import toward_least_norm
+from csbench.linalg.fits.least_squares import MOST_HELD, least_squares
 from csbench.linalg.kernels import Array, norm
 from csbench.linalg.operators.base import Operator
 from csbench.solvers.catalog import SOLVERS, Iterates, SolverTraits
@@ -33,12 +33,24 @@ def oracle(
     fit = least_squares(A, b, capacity=len(columns), change=len(columns))
     fit.select(columns)
     yield fit.iterate()
-    return "optimal"
+    return "optimal" if fit.solved else "max_iter"
 
 
-@SOLVERS.add(SolverTraits(max_iter=2, needs_k=False, keeps_column_scale=True))
+@SOLVERS.add(SolverTraits(max_iter=10, needs_k=False, keeps_column_scale=True))
 def min_norm(A: Operator, b: Array, k: int | None) -> Iterates:
-    """The least-squares solution of least 2-norm: what linear reconstruction gives."""
-    x = least_norm(A, b)
-    yield Iterate(np.arange(len(x)), x, norm(b - A.matvec(x)))
+    """The least-squares solution of least 2-norm: what linear reconstruction gives.
+
+    An iteration is one run of conjugate gradients, which is enough unless A is ill-conditioned.
+    Then a direct method takes over if the entries of A fit in memory.
+    """
+    m, n = A.shape
+    x, r, solved = np.zeros(n, b.dtype), b, False
+    while not solved:
+        change, solved = toward_least_norm(A, r, 1e-12 * norm(b))
+        x = x + change
+        if not solved and m * n <= MOST_HELD:
+            cutoff = max(m, n) * float(np.finfo(A.dtype).eps)
+            x, solved = np.linalg.lstsq(A.to_array(), b, cutoff)[0] * (A.norms > 0), True
+        r = b - A.matvec(x)
+        yield Iterate(np.arange(n), x, norm(r))
     return "optimal"

@@ -17,6 +17,7 @@ class Iterate(NamedTuple):
     residual_norm: float
 
     def settled(self) -> "Iterate":
+        """This iterate with its values as an array."""
         support, values, residual_norm = self
         return Iterate(support, values(), residual_norm) if callable(values) else self
 
@@ -26,6 +27,8 @@ class Fit(ABC):
 
     `b` is in double precision, and complex if A is. The fit chooses the order of its support.
     """
+
+    solved = True  # an iterative fit sets this to False if it runs out of steps
 
     def __init__(self, A: Operator, b: Array) -> None:
         self.A = A

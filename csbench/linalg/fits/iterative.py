@@ -14,6 +14,8 @@ MOST_STEPS = 2000
 
 
 class IterativeFit(Fit):
+    """Holds no columns. Each fit starts from the values of the one before."""
+
     def select(self, support: Array) -> None:
         A, b = self.A, self.b
         m, n = A.shape
@@ -26,18 +28,28 @@ class IterativeFit(Fit):
         # the solver is about to act on anyway.
         target, flatness = (1e-6, 1e-5) if is_single(A.dtype) else (1e-13, 1e-6)
         forward, adjoint = partial(A.combine, support), partial(A.correlate, support)
-        values += _descend(forward, adjoint, b - forward(values), target * norm(b), flatness)
+        r = b - forward(values)
+        change, self.solved = _descend(forward, adjoint, r, target * norm(b), flatness)
+        values += change
         self.support, self.values, self.residual = support, values, b - forward(values)
 
 
 def improvement(A: Operator, support: Array, r: Array, steps: int | None) -> Array:
     """What so many conjugate-gradient steps add to values on the support whose residual is r."""
     forward, adjoint = partial(A.combine, support), partial(A.correlate, support)
-    return _descend(forward, adjoint, r, 0.0, 0.0, steps)
+    return _descend(forward, adjoint, r, 0.0, 0.0, steps)[0]
 
 
 def least_norm(A: Operator, b: Array, target: float = 0.0) -> Array:
-    """The least-squares solution of least norm, or any iterate with a residual under `target`."""
+    """The least-squares solution of least norm, or any iterate with a residual under `target`.
+
+    On an ill-conditioned matrix the steps can run out first: `toward_least_norm` tells.
+    """
+    return toward_least_norm(A, b, target)[0]
+
+
+def toward_least_norm(A: Operator, b: Array, target: float = 0.0) -> tuple[Array, bool]:
+    """One run of conjugate gradients for `least_norm`, and whether it has reached that answer."""
     precision = 1e-6 if is_single(A.dtype) else 1e-12
     return _descend(A.matvec, A.rmatvec, b, max(target, precision * norm(b)), 10 * precision)
 
@@ -49,17 +61,17 @@ def _descend(
     target: float,
     flatness: float,
     steps: int | None = None,
-) -> Array:
-    """CGLS from zero, until |r| <= target or |A* r| <= flatness |A| |r|."""
+) -> tuple[Array, bool]:
+    """CGLS from zero. Gives x, and whether |r| <= target or |A* r| <= flatness |A| |r| was met."""
     direction = gradient = adjoint(r)
     x, slope, gain = np.zeros_like(gradient), norm(gradient), 0.0
     for _ in range(steps or min(MOST_STEPS, 4 * min(len(r), len(x)) + 20)):
         if norm(r) <= target or slope <= flatness * gain * norm(r):
-            break
+            return x, True
         image = forward(direction)
         length = norm(image)
         if length == 0:
-            break
+            return x, True
         gain = max(gain, length / norm(direction))  # rises toward |A|
         # The exact line search, which cannot raise the residual once rounding error dominates.
         step = np.vdot(image, r).real / length / length
@@ -68,4 +80,4 @@ def _descend(
         gradient = adjoint(r)
         slope, previous = norm(gradient), slope
         direction = gradient + (slope / previous) ** 2 * direction
-    return x
+    return x, False

@@ -49,6 +49,7 @@ class SeparateFits(Fit):
         L = self.A.snapshots
         for fit in self._fits:
             fit.select(support[::L] // L)
+        self.solved = all(fit.solved for fit in self._fits)
         self.support = entries_of(self._fits[0].support, L)
         self.values = np.column_stack([fit.values for fit in self._fits]).ravel()
         self.residual = np.column_stack([fit.residual for fit in self._fits]).ravel()

@@ -13,6 +13,8 @@ from csbench.linalg.selection import hard_threshold, top
 
 T = TypeVar("T")
 
+FAINT_DOUBLE, FAINT_SINGLE = 1e-12, 3e-6
+
 
 def double(dtype: np.dtype) -> np.dtype:
     """float64 or complex128: vectors are worked on in double precision, whatever A's."""
@@ -91,6 +93,16 @@ class Operator(ABC):
     def norms(self) -> Array:
         """The norms of the unweighted columns."""
         return self.shared("norms", self._norms)
+
+    @property
+    def faint_columns(self) -> Array:
+        """The columns so much shorter than the longest that they may be only rounding error."""
+        return self.shared("faint columns", self._faint_columns)
+
+    def _faint_columns(self) -> Array:
+        norms = self.norms
+        floor = (FAINT_SINGLE if is_single(self.dtype) else FAINT_DOUBLE) * norms[norms.argmax()]
+        return np.flatnonzero(norms < floor) if norms[norms.argmin()] < floor else NO_INDICES
 
     @property
     def ungrouped(self) -> "Operator":

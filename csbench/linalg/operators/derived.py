@@ -47,7 +47,7 @@ class _Centered(Operator):
 
     def __init__(self, A: Operator) -> None:
         super().__init__(A.shape, A.dtype)
-        self._A, self.explicit = A, A.explicit
+        self._A, self.explicit, self.real_domain = A, A.explicit, A.real_domain
         self._varies = self.norms > 0
 
     def _forward(self, x: Array) -> Array:

@@ -9,7 +9,7 @@ from csbench.errors import InputError
 from csbench.linalg.kernels import RANGE, Array
 from csbench.linalg.operators.base import Operator
 from csbench.linalg.operators.dense import Dense
-from csbench.linalg.operators.matrix_free import MatrixFree
+from csbench.linalg.operators.linear_operator import from_linear_operator
 from csbench.linalg.operators.sparse import Sparse
 
 LARGEST_COPY = 2**30  # bytes
@@ -18,8 +18,34 @@ LARGEST_COPY = 2**30  # bytes
 def as_operator(A: Any) -> Operator:
     """Check and prepare a matrix once, to pass as `A` to many solves.
 
-    `A` is an array, a SciPy sparse matrix or a LinearOperator. An array in C order is copied to
-    Fortran order if it is under 1 GiB; others are used in place. Do not change `A` afterwards.
+    Preparing finds the lengths of the columns and builds what speeds up the search among them.
+    Threads may share the result.
+
+    Parameters
+    ----------
+    A : array_like, SciPy sparse matrix or LinearOperator
+        An array in C order is copied to Fortran order if it is under 1 GiB; other arrays are used
+        in place, so do not change `A` afterwards. A LinearOperator needs `rmatvec`, which is
+        tested against `matvec` on one pair of random vectors.
+
+    Returns
+    -------
+    Operator
+        An object that `solve` and `solve_many` take in place of the matrix.
+
+    Raises
+    ------
+    ValueError
+        If `A` is not a matrix of finite numbers, or its `rmatvec` is not its adjoint.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import csbench
+    >>> A = np.random.default_rng(0).standard_normal((30, 100))
+    >>> prepared = csbench.as_operator(A)
+    >>> [csbench.solve(prepared, A[:, j], k=1).support.tolist() for j in (4, 9)]
+    [[4], [9]]
     """
     return wrap(A, reorder=True).prepare()
 
@@ -36,7 +62,8 @@ def wrap(A: Any, reorder: bool = False) -> Operator:
         with np.errstate(over="ignore"):
             return _checked(Sparse(matrix), matrix.data)
     if hasattr(A, "matvec"):
-        return _matrix_free(A)
+        _check_shape(A.shape)
+        return from_linear_operator(A, floating(A.dtype, "A"))
     array = numeric(A, "A")
     _check_shape(array.shape)
     if not (array.flags.forc and array.flags.aligned) or (reorder and array.nbytes <= LARGEST_COPY):
@@ -117,20 +144,3 @@ def _checked(operator: Operator, entries: Array) -> Operator:
         if entries.any():
             raise InputError(f"rescale A: its longest column must be {1 / RANGE:g} to {RANGE:g}")
     return operator
-
-
-def _matrix_free(A: Any) -> MatrixFree:
-    _check_shape(A.shape)
-    m, n = map(int, A.shape)
-    try:
-        probe = np.asarray(A.rmatvec(np.ones(m, floating(A.dtype, "A"))))
-    except (NotImplementedError, AttributeError):
-        raise InputError("A is a LinearOperator without rmatvec: solvers need A*") from None
-    if not np.isfinite(probe).all():
-        raise InputError("A gives NaN or infinity when it multiplies a vector")
-    dtype = floating(A.dtype, "A")
-    if probe.dtype.kind == "c":  # some operators declare a real type and are not
-        dtype = np.result_type(dtype, np.complex64)
-    return MatrixFree(
-        (m, n), dtype, lambda x: np.ravel(A.matvec(x)), lambda r: np.ravel(A.rmatvec(r))
-    )

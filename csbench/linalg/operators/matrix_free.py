@@ -20,6 +20,9 @@ MOST_KEPT = 2**18
 
 class MatrixFree(Operator):
     explicit = False
+    # A column shorter than this share of the longest counts as zero. It is set where columns are
+    # known to come from sums that can cancel and leave only rounding error.
+    zero_below = 0.0
 
     def __init__(
         self,
@@ -41,6 +44,7 @@ class MatrixFree(Operator):
         return self._products[1](r)
 
     def _rows(self) -> Iterator[Array]:
+        """Each row in turn, at the cost of one product."""
         m = self.shape[0]
         return (self._product(self._adjoint, np.eye(1, m, i)[0]).conj() for i in range(m))
 
@@ -60,6 +64,10 @@ class MatrixFree(Operator):
         return not self._known_norms and self.shape[0] * self.shape[1] > EXACT_NORMS_UP_TO
 
     def _norms(self) -> Array:
+        norms = self._measured_norms()
+        return np.where(norms < self.zero_below * norms.max(), 0, norms)
+
+    def _measured_norms(self) -> Array:
         m, n = self.shape
         if self._known_norms:
             return self._known_norms(np.arange(m))
@@ -72,13 +80,15 @@ class MatrixFree(Operator):
 
     def take_rows(self, rows: Array) -> "MatrixFree":
         (m, n), (forward, adjoint), known = self.shape, self._products, self._known_norms
-        return MatrixFree(
+        part = MatrixFree(
             (len(rows), n),
             self.dtype,
             lambda x: forward(x)[rows],
             lambda r: adjoint(scatter(r, rows, m)),
             (lambda subset: known(rows[subset])) if known else None,
         )
+        part.zero_below, part.real_domain = self.zero_below, self.real_domain
+        return part
 
 
 def scatter(values: Array, positions: Array, size: int) -> Array:

@@ -55,6 +55,10 @@ class Structured(Operator):
     def view(self, unit: bool, screened: bool | None = None) -> "Structured":
         return self._like(self._matrix.view(unit, screened))
 
+    def without_columns(self, columns: Array) -> "Structured":
+        """`columns` are those of the m x n matrix."""
+        return self._like(self._matrix.without_columns(columns))
+
     def take_rows(self, rows: Array) -> "Structured":
         """`rows` holds whole rows of B: the L entries of each, one after another."""
         L = self.snapshots
