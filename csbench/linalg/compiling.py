@@ -1,17 +1,34 @@
-"""How kernels are compiled by numba, and kept on disk between processes."""
+"""Kernels: functions that numba compiles on first use, once for all processes."""
 
 import contextlib
-import hashlib
-import inspect
+import sys
+import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core.caching import FunctionCache
+import numpy as np
+from numba import types
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
+
+from csbench.linalg.kernel_cache import KernelCache, sole_compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+OPTIONS = {
+    "nopython": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz"},
+    "forceinline": True,
+    "no_cfunc_wrapper": True,
+}
+# Exact kernels run as Python for this many seconds in all, on arrays of up to this many entries.
+INTERPRETED_SECONDS, LARGEST_INTERPRETED = 0.05, 2**16
+NOTICE = "csbench: compiling for this machine. It takes some seconds, and only the first time."
+NOTICE_INTERVAL = 120.0  # seconds before any process repeats the notice
 
 
 def kernel(function: Function) -> Function:
@@ -22,48 +39,77 @@ def kernel(function: Function) -> Function:
     round differently. Write kernels as plain loops, because NumPy's sorts, joins and masks each
     take seconds to compile.
     """
-    compiled = numba.njit(  # type: ignore[call-overload]
-        nogil=True,
-        error_model="numpy",
-        fastmath={"reassoc", "contract", "nsz"},
-        forceinline=True,
-        no_cfunc_wrapper=True,
-    )(function)
-    with contextlib.suppress(RuntimeError):  # no folder is writable: compile in each process
-        compiled._cache = _KernelCache(function)
-    return cast(Function, compiled)
+    return cast(Function, _Kernel(function))
 
 
-class _KernelCache(FunctionCache):
-    """Numba's cache, but stale after an edit to any callee, and never the cause of an error."""
+def exact_kernel(function: Function) -> Function:
+    """A kernel that gives the same bits as plain Python, because it has no sum to reorder.
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # Not in __init__: a callee may be defined further down its file.
-        self._cache_file._source_stamp = sorted(_fingerprints(self._py_func))
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:  # a damaged file can raise anything when it is unpickled
-            with contextlib.suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):  # the disk is full: the next process compiles again
-            super().save_overload(sig, data)
+    Such a kernel compares, counts or copies. Until it is in the cache, small calls run as Python,
+    so a first small solve does not wait seconds to save a millisecond.
+    """
+    return cast(Function, _ExactKernel(function))
 
 
-def _fingerprints(function: Callable[..., Any]) -> set[str]:
-    """All that a kernel's machine code depends on: its file, its constants, and its callees'."""
-    found = {_file_digest(__file__), _file_digest(inspect.getfile(function))}
-    for name in function.__code__.co_names:
-        value = function.__globals__.get(name)
-        if isinstance(value, int | float):
-            found.add(f"{name} = {value}")
-        elif getattr(value, "py_func", function) is not function:
-            found |= _fingerprints(value.py_func)  # type: ignore[union-attr]
-    return found
+def always_compile() -> None:
+    """Never run a kernel as Python from now on, because this process times its solves."""
+    _ExactKernel.seconds_left = 0.0
+
+
+class _Kernel(CPUDispatcher):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, locals={}, targetoptions=dict(OPTIONS))
+        with contextlib.suppress(RuntimeError):  # no folder is writable: compile in each process
+            self._cache = KernelCache(function)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Numba would compile a callee again for each constant that it is called with."""
+        return super().get_call_template([types.unliteral(kind) for kind in args], kws)
+
+    def compile(self, sig: Any) -> Any:
+        # Numba's lock comes first, so that a wait for another process counts as compiling.
+        with global_compiler_lock, contextlib.ExitStack() as held:
+            if sig not in self.overloads and not self._is_cached(sig):
+                _give_notice()
+                if isinstance(self._cache, KernelCache):
+                    held.enter_context(sole_compiler(self._file(sig)))
+            return super().compile(sig)
+
+    def _file(self, signature: Any) -> Path:
+        return self._cache.file(signature, self.targetctx.codegen())
+
+    def _is_cached(self, signature: Any) -> bool:
+        return isinstance(self._cache, KernelCache) and self._file(signature).exists()
+
+
+class _ExactKernel(_Kernel):
+    seconds_left = INTERPRETED_SECONDS
+
+    def _compile_for_args(self, *args: Any, **kws: Any) -> Any:
+        """Numba asks this for the function to call when it has none for the arguments' types."""
+        small = all(np.size(argument) <= LARGEST_INTERPRETED for argument in args)
+        wanted = small and _ExactKernel.seconds_left > 0
+        if wanted and not self._is_cached(tuple(map(self.typeof_pyval, args))):
+            return self._interpret
+        return super()._compile_for_args(*args, **kws)
+
+    def _interpret(self, *args: Any) -> Any:
+        left, start = _ExactKernel.seconds_left, time.thread_time()
+        with np.errstate(all="ignore"):
+            result = self.py_func(*args)
+        spent = time.thread_time() - start  # with its callees' time, which they have deducted too
+        _ExactKernel.seconds_left = min(_ExactKernel.seconds_left, left - spent)
+        return result
 
 
 @cache
-def _file_digest(path: str) -> str:
-    return hashlib.sha256(Path(path).read_bytes()).hexdigest()
+def _give_notice() -> None:
+    """Say once, on a terminal, why there is a wait. A file's age keeps other workers quiet."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        return
+    with contextlib.suppress(OSError, RuntimeError):
+        marker = Path(KernelCache(kernel).cache_path, "notice")
+        if marker.exists() and time.time() - marker.stat().st_mtime < NOTICE_INTERVAL:
+            return
+        marker.touch()
+    print(f"\r{NOTICE}", file=sys.stderr, flush=True)
