@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from csbench.linalg.compiling import kernel
+from csbench.linalg.compiling import exact_kernel, kernel
 
 Array = NDArray[Any]
 
@@ -22,7 +22,7 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
     return np.ndarray(shape, dtype, memory, -_address(memory) % 64)
 
 
-@kernel
+@exact_kernel
 def _address(array: Array) -> int:
     return array.ctypes.data  # several times quicker here than in NumPy
 
@@ -38,20 +38,23 @@ def inner(u: Array, v: Array) -> Any:
 
 @kernel
 def norm(v: Array) -> float:
+    """The Euclidean norm, summed in double precision."""
     total = 0.0
     for i in range(len(v)):
         total += np.float64(v[i].real) ** 2 + np.float64(v[i].imag) ** 2
     return np.sqrt(total)
 
 
-@kernel
+@exact_kernel
 def copy_into(source: Array, target: Array) -> None:
+    """target[: len(source)] = source. Slice assignment is slower to compile and to run."""
     for i in range(len(source)):
         target[i] = source[i]
 
 
-@kernel
+@exact_kernel
 def conjugated(v: Array) -> Array:
+    """A new vector with the complex conjugates of v."""
     out = np.empty(len(v), v.dtype)
     for i in range(len(v)):
         out[i] = v[i].conjugate()
@@ -87,7 +90,11 @@ def add_four(v: Array, factors: tuple[Any, ...], a: Array, b: Array, c: Array, d
 
 @kernel
 def correlate_rows(rows: Array, weights: Array, indices: Array, r: Array, out: Array) -> Array:
-    """A short last group repeats its last row: equal rows must get equal sums, to tie exactly."""
+    """Write into `out` the inner products of r with the weighted rows at `indices`.
+
+    Rows go four at a time. A short last group repeats its last row, because equal rows must get
+    equal sums if they are to tie exactly.
+    """
     last = len(indices) - 1
     for i in range(0, len(indices), 4):
         b, c, d = indices[min(i + 1, last)], indices[min(i + 2, last)], indices[min(i + 3, last)]
@@ -99,13 +106,18 @@ def correlate_rows(rows: Array, weights: Array, indices: Array, r: Array, out: A
 
 @kernel
 def combine_rows(rows: Array, weights: Array, indices: Array, values: Array, out: Array) -> Array:
-    for position, j in enumerate(indices):
-        add_multiple(out, weights[j] * values[position], rows[j])
+    """Add to `out` the weighted rows at `indices`, each times its entry of `values`."""
+    for position in range(len(indices)):
+        j = indices[position]
+        factor = weights[j] * values[position]
+        for i in range(len(out)):
+            out[i] += factor * rows[j, i]
     return out
 
 
-@kernel
+@exact_kernel
 def gather_rows(rows: Array, weights: Array, indices: Array, out: Array) -> Array:
+    """Write the rows at `indices`, each times its weight, into the first rows of `out`."""
     for position, j in enumerate(indices):
         weight, row, target = weights[j], rows[j], out[position]
         for i in range(len(row)):
@@ -113,7 +125,7 @@ def gather_rows(rows: Array, weights: Array, indices: Array, out: Array) -> Arra
     return out
 
 
-@kernel
+@exact_kernel
 def take_entries(rows: Array, positions: Array) -> Array:
     """rows[:, positions], in C order."""
     out = np.empty((len(rows), len(positions)), rows.dtype)
@@ -122,21 +134,3 @@ def take_entries(rows: Array, positions: Array) -> Array:
         for i in range(len(positions)):
             target[i] = row[np.uint64(positions[i])]  # unsigned: no test for a negative index
     return out
-
-
-@kernel
-def row_norms(rows: Array) -> Array:
-    """The norm of each row, reading memory in order whatever the layout."""
-    n, m = rows.shape
-    squares = np.zeros(n)
-    if rows.strides[1] <= rows.strides[0]:
-        for j in range(n):
-            squares[j] = norm(rows[j]) ** 2
-    else:
-        for i in range(m):
-            line = rows.T[i]
-            for j in range(n):
-                squares[j] += np.float64(line[j].real) ** 2 + np.float64(line[j].imag) ** 2
-    for j in range(n):
-        squares[j] = np.sqrt(squares[j])
-    return squares

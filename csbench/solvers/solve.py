@@ -68,7 +68,7 @@ def solve(
     """
     solver = SOLVERS[method]
     checked = solver.check(options) if options else {}
-    operator = wrap(A)
+    operator = wrap(A, first=b)
     b = measurements(b, operator.shape)
     if b.ndim == 2 and not solver.traits.joint:
         joint = ", ".join(sorted(entry.name for entry in SOLVERS if entry.traits.joint))

@@ -10,6 +10,7 @@ from instances import gaussian, normal, signal
 
 import csbench
 from csbench.linalg.kernels import NO_INDICES
+from csbench.linalg.operators.inputs import wrap
 from csbench.linalg.screen.exact import Screen
 from csbench.linalg.screen.scan import TOGETHER, scan
 from csbench.linalg.selection import contains, hard_threshold, top
@@ -26,14 +27,14 @@ def by_sorting(values, count, exclude=NO_INDICES):
 
 
 def assert_exact(A, r, count, exclude=NO_INDICES, unit=False):
-    wide = A.astype(np.float64)
+    wide = A.astype(np.result_type(A, float))
     norms = np.linalg.norm(wide, axis=0)
     weights = 1 / np.where(norms > 0, norms, np.inf) if unit else np.ones(A.shape[1])
-    full = r @ wide * weights
+    full = r @ wide.conj() * weights
     for order in "CF":
         rows = np.array(A, order=order).T
         rows.flags.writeable = False
-        found, values = Screen.of(rows).weighted(weights).largest(rows, weights, r, count, exclude)
+        found, values = Screen.of(rows).weighted(weights).largest(r, count, exclude)
         assert np.array_equal(found, by_sorting(full, count, exclude))
         np.testing.assert_allclose(values, full[found], rtol=1e-9)
 
@@ -44,23 +45,24 @@ def assert_exact(A, r, count, exclude=NO_INDICES, unit=False):
     m=st.integers(2, 90),
     n=st.integers(1, 400),
     count=st.integers(1, 120),
-    single=st.booleans(),
+    types=st.sampled_from(["dd", "fd", "DD", "FD", "dD", "Dd"]),
     unit=st.booleans(),
     seed=st.integers(0, 999),
 )
-def test_screened_search_equals_the_full_scan(family, m, n, count, single, unit, seed):
-    rng = np.random.default_rng(seed)
-    A, r = normal(rng, (m, n)), normal(rng, m) * 10.0 ** rng.integers(-30, 30)
+def test_screened_search_equals_the_full_scan(family, m, n, count, types, unit, seed):
+    rng, stored = np.random.default_rng(seed), types[0]
+    A = normal(rng, (m, n), np.result_type(stored, float))
+    r = normal(rng, m, types[1]) * 10.0 ** rng.integers(-30, 30)
     if family == "scaled":
         A *= 10 ** rng.uniform(-12, 12, n)
     elif family == "spiky":  # int8 keeps only the spike, and the residual avoids it
         A[0], r[0] = 1e4 * rng.uniform(1, 2, n), 0
     elif family == "near ties":  # far closer than int8 can tell
-        A, single = A[:, :1] + 1e-6 * A, False
+        A, stored = A[:, :1] + 1e-6 * A, A.dtype
     elif family == "zeros":
         A[:, ::2] = 0
     exclude = rng.choice(n, n // 5, replace=False)
-    assert_exact(A.astype(np.float32) if single else A, r, count, exclude, unit)
+    assert_exact(A.astype(stored), r, count, exclude, unit)
 
 
 def test_exact_ties_go_to_the_lower_index():
@@ -76,6 +78,7 @@ def test_integer_sums_do_not_overflow(m):
     A[: m // 100, 0] = A[: m // 2 - 9, 1] = A[:, 2] = -1
     A[:3, 3] = 0
     assert_exact(A, np.ones(m), 1)
+    assert_exact(A * (1 + 1j), np.full(m, 1 + 1j), 1)
     assert_exact(A, np.eye(1, m, 1)[0] + 1e-7, 1, np.array([0, 1]))
 
 
@@ -106,13 +109,13 @@ def test_contains(haystack, others):
 
 
 @quick
-@given(m=st.integers(1, 70), n=st.integers(1, 200), count=st.integers(1, TOGETHER))
+@given(m=st.integers(1, 70), n=st.integers(1, 200), count=st.sampled_from([1, 2, TOGETHER]))
 def test_a_scan_gives_the_integer_products_of_each_residual(m, n, count):
     rng = np.random.default_rng(0)
-    screen, residuals = Screen.of(normal(rng, (n, m))), normal(rng, (count, m))
-    q = screen.panels.transpose(1, 3, 0, 2).reshape(2 * screen.panels.shape[1], -1)[:m, :n]
-    p = np.rint(residuals * screen.scale / np.linalg.norm(residuals, axis=1, keepdims=True))
-    assert np.array_equal(scan(screen.panels, screen.scale, residuals)[:count, :n], p @ q)
+    screen = Screen.of(wrap(gaussian(rng, m, n)).rows)
+    q = screen.panels.transpose(1, 3, 0, 2).reshape(2 * screen.panels.shape[1], -1)
+    p = rng.integers(-32767, 32767, (count, len(q)), np.int16)
+    assert np.array_equal(scan(screen.panels, p), p.astype(int) @ q)
 
 
 @quick

@@ -28,7 +28,7 @@ class JointQR(Fit):
         L = self.A.snapshots
         self._qr.select(support[::L] // L)
         size = len(self._qr.support)
-        Q, R, _ = self._qr.factors
+        Q, R, *_ = self._qr.factors
         Z = Q[:size].conj() @ self._B
         X = solve_triangular(R[:size, :size], Z, check_finite=False) if size else Z
         self.support, self.values = entries_of(self._qr.support, L), X.ravel()

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy.linalg
 
-from csbench.linalg.compiling import kernel
+from csbench.linalg.compiling import exact_kernel
 from csbench.linalg.fits.base import Fit
 from csbench.linalg.fits.cholesky import Cholesky
 from csbench.linalg.kernels import Array, copy_into, norm
@@ -47,6 +47,7 @@ class GramFit(Fit):
         self.values, self.residual = values, self.b - values @ C
 
     def _tall(self, C: Array, factor: Cholesky | None, leaving: Array) -> Array | None:
+        """The values for no more columns than rows, or None if they are nearly dependent."""
         size, known = len(C), self._known
         if size == 0:
             return np.empty(0, C.dtype)
@@ -63,6 +64,7 @@ class GramFit(Fit):
         return _solve(factor, conjugate @ self.b, lambda x: conjugate @ (self.b - x @ C))
 
     def _wide(self, C: Array) -> Array | None:
+        """The exact fit of least norm for more columns than rows, or None likewise."""
         conjugate = C.conj()
         y = _solve(Cholesky(C.T @ conjugate), self.b, lambda y: self.b - (conjugate @ y) @ C)
         return None if y is None else conjugate @ y
@@ -81,14 +83,18 @@ def _solve(factor: Cholesky, rhs: Array, defect: Callable[[Array], Array]) -> Ar
     return x + correction if norm(correction) <= 1e-6 * norm(x) else None
 
 
-@kernel
+@exact_kernel
 def _exchange(
     columns: Array, gram: Array, known: int, support: Array, leaving: Array, entering: Array
 ) -> tuple[Array, int]:
-    """Close the gaps of the columns that leave. Gives the new support, and how much is known."""
+    """Close the gaps that the `leaving` positions make in `columns` and `gram`.
+
+    The first `known` columns have their entries in `gram`. Gives the new support, with the
+    entering columns last, and the number of its columns that still have their entries.
+    """
     sources, still_known = without(np.arange(len(support)), leaving), 0
     for place, source in enumerate(sources):
-        still_known += source < known
+        still_known += int(source < known)
         if place < source:
             copy_into(columns[source], columns[place])
             if source < known:

@@ -1,6 +1,7 @@
 """A QR factorisation that gains or loses a column in O(mk)."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import get_blas_funcs
@@ -26,11 +27,21 @@ from csbench.linalg.selection import changes, joined, without
 BLOCK = 24  # from this many columns on, level-3 BLAS starts a factorisation faster
 
 
+class Factors(NamedTuple):
+    """What the kernels update in place. Q holds a column in each row, and z = Q* b."""
+
+    Q: Array
+    R: Array
+    z: Array
+    residual: Array
+    dependence: float  # a column is refused if less than this share of it is outside Q's span
+
+
 class UpdatingQR(Fit):
     """A_I = Q R by modified Gram-Schmidt, which is backward stable for least squares.
 
-    The columns of Q are stored as rows, and z = Q* b. A column that depends on those already
-    there cannot lower the residual and is left out of the support.
+    A column that depends on those already there cannot lower the residual, and is left out of the
+    support.
     """
 
     def __init__(self, A: Operator, b: Array, capacity: int) -> None:
@@ -41,21 +52,22 @@ class UpdatingQR(Fit):
         self._z = np.empty(capacity + 1, b.dtype)
 
     @property
-    def factors(self) -> tuple[Array, Array, Array]:
-        return self._Q, self._R, self._z
+    def factors(self) -> Factors:
+        return Factors(self._Q, self._R, self._z, self.residual, self.dependence)
 
     def add(self, indices: Array) -> None:
         self._replace(NO_INDICES, indices)
 
     def grow(self, indices: Array) -> Iterate:
         self.A.columns(indices, self._Q[len(self.support) :])
-        self.support, length = append_columns(
-            *self.factors, self.residual, self.support, indices, self.dependence
-        )
+        self.support, length = append_columns(self.factors, self.support, indices)
         return self.iterate_at(len(self.support), length)
 
     def iterate_at(self, size: int, residual_norm: float) -> Iterate:
-        """Later columns leave this part of R and z alone, so back substitution can wait."""
+        """The fit on the first `size` columns, with its values left until they are asked for.
+
+        They can wait, because later columns leave that part of R and z alone.
+        """
         values = partial(back_substitute, self._R, self._z, size)
         return Iterate(self.support[:size], values, residual_norm)
 
@@ -73,7 +85,7 @@ class UpdatingQR(Fit):
     def _replace(self, leaving: Array, entering: Array) -> None:
         columns = self.A.columns(entering, np.empty((len(entering), len(self.b)), self.b.dtype))
         self.support, self.values = _exchange(
-            *self.factors, self.residual, self.support, leaving, entering, columns, self.dependence
+            self.factors, self.support, leaving, entering, columns
         )
 
     def _start(self, support: Array) -> bool:
@@ -120,36 +132,50 @@ def _project_out(Q: Array, v: Array, parts: Array) -> None:
 
 
 @kernel
-def append_columns(
-    Q: Array, R: Array, z: Array, r: Array, old: Array, new: Array, dependence: float
-) -> tuple[Array, float]:
-    """Orthogonalise the new columns, which wait in Q after the old. Gives the support and |r|."""
-    support = joined(old, new)
-    size = len(old)
-    for row in range(len(old), len(support)):
-        q, parts = Q[row], np.zeros(size, Q.dtype)
-        length = norm(q)
+def append_column(factors: Factors, size: int, row: int) -> bool:
+    """Put the column that waits in Q[row] after the first `size`. False if it is refused."""
+    Q, R, z, r, dependence = factors
+    q, parts = Q[row], R[-1]  # the last row of R is spare
+    for i in range(size):
+        parts[i] = 0
+    length = pivot = norm(q)
+    for _ in range(2):
         _project_out(Q[:size], q, parts)
         pivot = norm(q)
-        if pivot < 0.1 * length:  # cancellation has cost accuracy; a second pass restores it
-            _project_out(Q[:size], q, parts)
-            pivot = norm(q)
-        if pivot <= dependence * length:
-            continue
-        target, factor = Q[size], 1 / pivot
-        for i in range(len(q)):
-            target[i] = q[i] * factor
-        for i in range(size):
-            R[i, size] = parts[i]
-        R[size, size], z[size], support[size] = pivot, inner(target, r), support[row]
-        add_multiple(r, -z[size], target)
-        size += 1
-    return support[:size], norm(r)
+        if pivot >= 0.1 * length:  # if not, cancellation has cost accuracy: a repeat restores it
+            break
+    if pivot <= dependence * length:
+        return False
+    factor, target = 1 / pivot, Q[size]
+    for i in range(len(q)):
+        q[i] *= factor
+    if row != size:
+        copy_into(q, target)
+    for i in range(size):
+        R[i, size] = parts[i]
+    R[size, size], z[size] = pivot, inner(target, r)
+    add_multiple(r, -z[size], target)
+    return True
 
 
 @kernel
-def _delete(Q: Array, R: Array, z: Array, r: Array, support: Array, positions: Array) -> Array:
-    """Turn Q and z as R turns. The residual takes back what the last columns of Q then hold."""
+def append_columns(factors: Factors, old: Array, new: Array) -> tuple[Array, float]:
+    """Append the new columns, which wait in Q after the old. Gives the support and |r|."""
+    support, size = joined(old, new), len(old)
+    for row in range(len(old), len(support)):
+        support[size] = support[row]
+        size += append_column(factors, size, row)
+    return support[:size], norm(factors.residual)
+
+
+@kernel
+def _delete(factors: Factors, support: Array, positions: Array) -> Array:
+    """Drop the columns at these ascending positions, and give the support that is left.
+
+    Q and z get the rotations that restore R. The residual takes back its part along the last
+    columns of Q, which are then outside the span.
+    """
+    Q, R, z, r, _ = factors
     rows, turns = drop_columns(R, len(support), positions)
     for turn, i in enumerate(rows):
         c, s = turns[turn, 0], turns[turn, 1]
@@ -162,22 +188,14 @@ def _delete(Q: Array, R: Array, z: Array, r: Array, support: Array, positions: A
 
 @kernel
 def _exchange(
-    Q: Array,
-    R: Array,
-    z: Array,
-    r: Array,
-    support: Array,
-    leaving: Array,
-    entering: Array,
-    columns: Array,
-    dependence: float,
+    factors: Factors, support: Array, leaving: Array, entering: Array, columns: Array
 ) -> tuple[Array, Array]:
     """The support and the values once the `leaving` positions give way to these columns."""
-    support = _delete(Q, R, z, r, support, leaving)
+    support = _delete(factors, support, leaving)
     for position in range(len(columns)):
-        copy_into(columns[position], Q[len(support) + position])
-    support, _ = append_columns(Q, R, z, r, support, entering, dependence)
-    return support, back_substitute(R, z, len(support))
+        copy_into(columns[position], factors.Q[len(support) + position])
+    support, _ = append_columns(factors, support, entering)
+    return support, back_substitute(factors.R, factors.z, len(support))
 
 
 @kernel

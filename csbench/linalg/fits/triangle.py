@@ -74,5 +74,6 @@ def drop_columns(R: Array, size: int, gaps: Array) -> tuple[Array, Array]:
 
 @kernel
 def rotate(u: Array, v: Array, c: complex, s: complex) -> None:
+    """Apply to u and v, in place, the Givens rotation with this cosine and sine."""
     for i in range(len(u)):
         u[i], v[i] = c * u[i] + s * v[i], c.conjugate() * v[i] - s.conjugate() * u[i]

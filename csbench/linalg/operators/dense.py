@@ -1,12 +1,13 @@
 """A matrix held as an array."""
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from csbench.linalg import kernels
 from csbench.linalg.kernels import NO_INDICES, Array
 from csbench.linalg.operators.base import Operator, double
+from csbench.linalg.passes import norms_and_products
 from csbench.linalg.screen.exact import Screen
 
 # Building the screen costs from four to eight plain scans. A solve that ends within this many
@@ -17,13 +18,19 @@ SMALLEST_SCREENED = 4096
 
 
 class Dense(Operator):
-    """Takes C or Fortran order as it comes. Fortran order is faster: columns are contiguous."""
+    """Takes C or Fortran order as it comes. Fortran order is faster: columns are contiguous.
 
-    def __init__(self, array: Array) -> None:
+    `first` is a vector that A* will probably multiply first. The pass that finds the column norms
+    then finds that product too. Anything but a fitting array is ignored.
+    """
+
+    def __init__(self, array: Array, first: Any = None) -> None:
         super().__init__((array.shape[0], array.shape[1]), array.dtype)
         self.rows = array.T  # the columns of A
         self.rows.flags.writeable = False
-        self._screenable = array.dtype.kind == "f" and array.size >= SMALLEST_SCREENED
+        self._screenable = array.size >= SMALLEST_SCREENED
+        fits = type(first) is np.ndarray and first.shape == array.shape[:1]
+        self._first = first if fits and first.dtype == array.dtype else None
 
     def _forward(self, x: Array) -> Array:
         return x @ self.rows
@@ -32,7 +39,20 @@ class Dense(Operator):
         return (self.rows @ r.conj()).conj()
 
     def _norms(self) -> Array:
-        return kernels.row_norms(self.rows)
+        r = np.zeros(self.shape[0], double(self.dtype))
+        if self._first is not None:
+            r[:] = self._first
+        norms, products = norms_and_products(self.rows.T, r)
+        if self._first is not None:
+            self._shared["first product"] = r.tobytes(), products
+        return norms
+
+    def rmatvec(self, r: Array) -> Array:
+        first, products = self._shared.pop("first product", (None, None))
+        if first is not None and first == r.tobytes() and r.dtype == products.dtype:
+            self.count_product()
+            return products * self.weights
+        return super().rmatvec(r)
 
     def take_rows(self, rows: Array) -> "Dense":
         if self.rows.flags.c_contiguous:
@@ -51,35 +71,38 @@ class Dense(Operator):
         if self._screenable:
             self.shared("screen", lambda: Screen.of(self.rows))
 
-    def _result(self, size: int, v: Array) -> Array:
+    def _zeros(self, size: int, v: Array) -> Array:
+        """Room for a product of A with v."""
         return np.zeros(size, v.dtype if v.dtype.kind == "c" else double(self.dtype))
 
     def combine(self, support: Array, values: Array) -> Array:
         if not self.rows.flags.c_contiguous and 16 * len(support) > self.shape[1]:
             return super().combine(support, values)  # so many strided columns cost more than all
-        out = self._result(self.shape[0], values)
+        self.count_product()
+        out = self._zeros(self.shape[0], values)
         return kernels.combine_rows(self.rows, self.weights, support, values, out)
 
     def correlate(self, indices: Array, r: Array) -> Array:
-        out = self._result(len(indices), r)
+        out = self._zeros(len(indices), r)
         return kernels.correlate_rows(self.rows, self.weights, indices, r, out)
 
     def columns(self, indices: Array, out: Array) -> Array:
         return kernels.gather_rows(self.rows, self.weights, indices, out)
 
     def screen(self) -> Screen | None:
-        """That of this view, if it has been built and may be used."""
+        """The screen with this view's weights, if it has been built and may be used."""
         if "screen" not in self._local and self.screened and "screen" in self._shared:
             self._local["screen"] = self._shared["screen"].weighted(self.weights)
         return self._local.get("screen")
 
     def largest(self, r: Array, count: int, exclude: Array = NO_INDICES) -> tuple[Array, Array]:
-        if 4 * count < self.shape[1] and r.dtype.kind == "f" and self.screened:
+        if 4 * count < self.shape[1] and self.screened:
             scans = self._shared["scans"] = self._shared.get("scans", 0) + 1
             if scans > SCANS_BEFORE_SCREEN and "screen" not in self._shared:
                 self._build_screen()
             if screen := self.screen():
-                return screen.largest(self.rows, self.weights, r, count, exclude)
+                self.count_product()
+                return screen.largest(r, count, exclude)
         return super().largest(r, count, exclude)
 
     def gradient(self, r: Array, support: Array, count: int) -> tuple[Array, Array, Array]:

@@ -50,8 +50,8 @@ def as_operator(A: Any) -> Operator:
     return wrap(A, reorder=True).prepare()
 
 
-def wrap(A: Any, reorder: bool = False) -> Operator:
-    """`A` as an operator, checked but not prepared."""
+def wrap(A: Any, reorder: bool = False, first: Any = None) -> Operator:
+    """`A` as an operator, checked but not prepared. `first` is passed on to `Dense`."""
     if isinstance(A, Operator):
         return A
     if _is_sparse(A):
@@ -68,7 +68,7 @@ def wrap(A: Any, reorder: bool = False) -> Operator:
     _check_shape(array.shape)
     if not (array.flags.forc and array.flags.aligned) or (reorder and array.nbytes <= LARGEST_COPY):
         array = np.require(array, requirements=["F", "A"])
-    return _checked(Dense(array), array)
+    return _checked(Dense(array, first), array)
 
 
 def vector(b: Any, name: str, size: int, context: str) -> Array:

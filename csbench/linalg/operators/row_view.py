@@ -58,7 +58,7 @@ class RowView(Operator):
             screen = whole.shared("screen", lambda: Screen.of(whole.rows))
             self._local["screen"] = screen.weighted(self.weights)
         padded = self._padded(r)
-        return self._local["screen"].largest(whole.rows, self.weights, padded, count, exclude)
+        return self._local["screen"].largest(padded, count, exclude)
 
 
 @kernel

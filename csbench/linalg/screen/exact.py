@@ -1,12 +1,13 @@
 """The exact search for the best columns, at the cost of reading an int8 copy of the matrix.
 
 Write a column as a = step q + e and a unit residual as r = p/scale + f, with integer q and p.
-By Cauchy-Schwarz, a.r differs from step (q.p)/scale by at most |e| + (|a| + |e|) |f|. So each
+By Cauchy-Schwarz, a* r differs from step (q* p)/scale by at most |e| + (|a| + |e|) |f|. So each
 column's correlation lies in a known interval, and only the columns whose intervals reach those
-of the leaders are computed again in full precision.
+of the leaders are computed again in full precision. The same holds for complex vectors, whose
+integers have a real and an imaginary part.
 """
 
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,67 +18,83 @@ from csbench.linalg.screen.scan import scan
 from csbench.linalg.selection import floor_of_largest, reaching, top_scores
 
 
-@dataclass(frozen=True)
-class Screen:
-    panels: Array
+class Screen(NamedTuple):
+    """A matrix, its int8 copy, and how far the copy can mislead."""
+
+    rows: Array  # the columns of the matrix
+    weights: Array  # a factor for each column
+    panels: Array  # the int8 copy
     gain: Array  # turns a column's integer product into its correlation with a unit residual
     slack: Array  # bounds the error of that correlation
-    scale: float
+    scale: float  # the length at which a residual is rounded
 
     @classmethod
     def of(cls, rows: Array) -> "Screen":
-        """The screen of a real matrix, given as its transpose."""
-        m = rows.shape[1]
-        # |q| <= 127 sqrt(m), and rounding at most doubles an entry of p, so q.p fits in int32.
-        scale = min(32767.0, 2.0**30 / (128 * np.sqrt(m)))
+        """The screen of a matrix, given as its transpose."""
+        root = np.sqrt(2 * rows.shape[1])  # of the real numbers in a complex residual
+        # |q| <= 127 root, and rounding at most doubles an entry of p, so q* p fits in int32.
+        scale = min(32767.0, 2.0**30 / (128 * root))
         panels, step, error, length = quantise(rows)
-        f = 0.5 * np.sqrt(m) / scale + 1e-9  # the 1e-9 covers floating-point rounding
-        return cls(panels, step / scale, error + (length + error) * f, scale)
+        f = 0.5 * root / scale + 1e-9  # the 1e-9 covers floating-point rounding
+        slack = error + (length + error) * f
+        return cls(rows, np.ones(len(rows)), panels, step / scale, slack, float(scale))
 
     def weighted(self, weights: Array) -> "Screen":
-        return replace(self, gain=self.gain * weights, slack=self.slack * weights)
+        """The screen of the matrix times diag(weights). It shares the int8 copy."""
+        gain, slack = self.gain * weights, self.slack * weights
+        return self._replace(weights=self.weights * weights, gain=gain, slack=slack)
 
-    def largest(
-        self, rows: Array, weights: Array, r: Array, count: int, exclude: Array
-    ) -> tuple[Array, Array]:
-        return _largest(
-            self.panels, self.gain, self.slack, self.scale, rows, weights, r, count, exclude
-        )
+    def largest(self, r: Array, count: int, exclude: Array) -> tuple[Array, Array]:
+        """The `count` largest nonzero entries of A* r outside `exclude`: indices and values."""
+        if self.rows.dtype.kind == "c":
+            r = r.astype(complex, copy=False)
+        return screened_largest(self, r, count, exclude)
 
 
 @kernel
-def _largest(
-    panels: Array,
-    gain: Array,
-    slack: Array,
-    scale: float,
-    rows: Array,
-    weights: Array,
-    r: Array,
-    count: int,
-    exclude: Array,
-) -> tuple[Array, Array]:
-    products = scan(panels, scale, r[np.newaxis])[0]
-    return largest_of_scan(products, gain, slack, rows, weights, r, count, exclude)
+def screened_largest(screen: Screen, r: Array, count: int, exclude: Array) -> tuple[Array, Array]:
+    """`Screen.largest` for other kernels. r must be complex if the matrix is."""
+    parts = r.itemsize // 8
+    rounded = np.zeros((parts, 2 * screen.panels.shape[1]), np.int16)
+    round_residual(r, screen.scale, rounded)
+    return largest_of_scan(screen, scan(screen.panels, rounded), r, count, exclude)
+
+
+@kernel
+def round_residual(r: Array, scale: float, out: Array) -> None:
+    """Round r at a length of `scale`, into one row of `out` if it is real and two if complex.
+
+    A column's products with the two rows are the real and imaginary parts of its correlation.
+    """
+    length = norm(r)
+    factor = scale / length if length > 0 else 0.0
+    if r.itemsize == 8 or out.shape[1] < 2 * len(r):  # the matrix is real
+        for i in range(len(r)):
+            out[0, i] = np.int32(np.rint(r[i].real * factor))
+        for i in range(len(r) if r.itemsize > 8 else 0):
+            out[1, i] = np.int32(np.rint(r[i].imag * factor))
+    else:  # real and imaginary parts alternate in a column, so the rows are r and -i r likewise
+        for i in range(len(r)):
+            x, y = np.int32(np.rint(r[i].real * factor)), np.int32(np.rint(r[i].imag * factor))
+            out[0, 2 * i], out[0, 2 * i + 1], out[1, 2 * i], out[1, 2 * i + 1] = x, y, y, -x
 
 
 @kernel
 def largest_of_scan(
-    products: Array,
-    gain: Array,
-    slack: Array,
-    rows: Array,
-    weights: Array,
-    r: Array,
-    count: int,
-    exclude: Array,
+    screen: Screen, products: Array, r: Array, count: int, exclude: Array
 ) -> tuple[Array, Array]:
-    """The exact answer, from the integer products of r."""
+    """The exact answer, from the integer products with the one or two rounded rows of r."""
     if norm(r) == 0 or count == 0:
-        return np.empty(0, np.int64), np.empty(0)
+        return np.empty(0, np.int64), np.empty(0, r.dtype)
+    gain, slack = screen.gain, screen.slack
     bound = np.empty(len(gain))
-    for j in range(len(gain)):
-        bound[j] = abs(products[j] * gain[j]) - slack[j]
+    if r.itemsize == 8:
+        for j in range(len(gain)):
+            bound[j] = abs(products[0, j] * gain[j]) - slack[j]
+    else:
+        for j in range(len(gain)):
+            x, y = np.float64(products[0, j]), np.float64(products[1, j])
+            bound[j] = np.sqrt(x * x + y * y) * gain[j] - slack[j]
     for j in exclude:
         bound[j] = -np.inf
     floor = floor_of_largest(bound, count)
@@ -85,12 +102,13 @@ def largest_of_scan(
         bound[j] += 2 * slack[j]
     shortlist = reaching(bound, floor)
 
-    exact = correlate_rows(rows, weights, shortlist, r, np.empty(len(shortlist)))
+    exact = np.empty(len(shortlist), r.dtype)
+    correlate_rows(screen.rows, screen.weights, shortlist, r, exact)
     sizes = bound[: len(exact)]
     for i in range(len(exact)):
         sizes[i] = abs(exact[i])
     best = top_scores(sizes, count)
-    values = np.empty(len(best))
+    values = np.empty(len(best), r.dtype)
     for i in range(len(best)):
         values[i], best[i] = exact[best[i]], shortlist[best[i]]
     return best, values

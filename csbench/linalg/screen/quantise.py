@@ -1,4 +1,4 @@
-"""Rounding each column of a real matrix to int8, laid out for the screen."""
+"""Rounding each column of a matrix to int8, laid out for the screen."""
 
 import numpy as np
 
@@ -13,14 +13,21 @@ def quantise(rows: Array) -> tuple[Array, Array, Array, Array]:
     """For a matrix given as its transpose: the panels, and each column's step, error and norm.
 
     A column is its step times its integers, plus an error of the norm given. The panels are
-    indexed [panel, pair of rows, column in the panel, row in the pair].
+    indexed [panel, pair of rows, column in the panel, row in the pair]. A complex entry is a pair
+    by itself: its real part and its imaginary part.
     """
-    n, m = rows.shape
+    n, m = len(rows), rows.shape[1] * (2 if rows.dtype.kind == "c" else 1)
     panels = aligned((-(-n // PANEL), (m + 1) // 2, PANEL, 2), np.int8)
     panels[-1] = 0
     pairs = panels.view(np.int16)[..., 0]
     factor, lost, whole = np.zeros(n), np.zeros(n), np.zeros(n)
-    if rows.flags.c_contiguous:
+    if rows.dtype.kind == "c":
+        for start in range(0, n, PANEL):  # a panel at a time, in case the columns must be copied
+            part = slice(start, start + PANEL)
+            real = np.ascontiguousarray(rows[part]).view(rows.real.dtype)
+            real.flags.writeable = False  # as a real matrix is, so that one kernel serves both
+            _by_columns(real, pairs[start // PANEL :], factor[part], lost[part], whole[part])
+    elif rows.flags.c_contiguous:
         _by_columns(rows, pairs, factor, lost, whole)
     else:
         _by_rows(rows.T, pairs, factor, lost, whole)
@@ -29,6 +36,7 @@ def quantise(rows: Array) -> tuple[Array, Array, Array, Array]:
 
 @kernel
 def _by_columns(columns: Array, pairs: Array, factor: Array, lost: Array, whole: Array) -> None:
+    """Fill `pairs`, and give each column's factor and its scaled squared error and norm."""
     wide = np.zeros(2 * pairs.shape[1])
     q = np.zeros(len(wide), np.int8)
     bits, q_pairs = wide.view(np.int64), q.view(np.int16)

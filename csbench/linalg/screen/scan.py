@@ -9,7 +9,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from csbench.linalg.compiling import kernel
-from csbench.linalg.kernels import Array, norm
+from csbench.linalg.kernels import Array
 from csbench.linalg.screen.quantise import PANEL
 
 TOGETHER = 4  # residuals that one pass can serve
@@ -84,24 +84,20 @@ def _prefetch(builder: Any, address: Any) -> None:
     builder.call(function, [address, flag(0), flag(3), flag(1)])  # read, keep, data
 
 
-_with_one, _with_several = _block_products(1), _block_products(TOGETHER)
+_with_one, _with_two, _with_several = map(_block_products, (1, 2, TOGETHER))
 
 
 @kernel
-def scan(panels: Array, scale: float, residuals: Array) -> Array:
-    """For each row of `residuals`, rounded at a length of `scale`: its product with each column."""
-    count = 1 if len(residuals) == 1 else TOGETHER
-    p = np.zeros((count, 2 * panels.shape[1]), np.int16)
-    for j in range(len(residuals)):
-        r, rounded = residuals[j], p[j]
-        length = norm(r)
-        for i in range(len(r) if length > 0 else 0):
-            rounded[i] = np.int32(np.rint(r[i] * (scale / length)))
+def scan(panels: Array, rounded: Array) -> Array:
+    """The product of every column with each row of `rounded`, which has 1, 2 or TOGETHER rows."""
+    count = len(rounded)
     products = np.empty((count, len(panels) * PANEL), np.int32)
     for panel in range(len(panels)):
-        if count == 1:
-            _with_one(panels[panel], p, products, 0, panel * PANEL)
-        else:
-            for part in range(TOGETHER):
-                _with_several(panels[panel], p, products, part, panel * PANEL)
+        for part in range(count):
+            if count == 1:
+                _with_one(panels[panel], rounded, products, part, panel * PANEL)
+            elif count == 2:
+                _with_two(panels[panel], rounded, products, part, panel * PANEL)
+            else:
+                _with_several(panels[panel], rounded, products, part, panel * PANEL)
     return products

@@ -1,4 +1,4 @@
-"""Searching and fitting by turns: with no Python in between, and several steps to a scan.
+"""The steps of OMP on one signal, with no Python between them and several steps to a scan.
 
 The next few columns are nearly always among the present leaders. So for a large matrix they are
 guessed from those, and fitted. One scan then serves the residuals of all these steps, and an exact
@@ -7,16 +7,15 @@ steps are exactly those of one search at a time.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from csbench.linalg.compiling import kernel
 from csbench.linalg.fits.base import Fit, Iterate
-from csbench.linalg.fits.qr import UpdatingQR, append_columns
+from csbench.linalg.fits.qr import Factors, UpdatingQR, append_columns
 from csbench.linalg.kernels import Array, copy_into, correlate_rows, gather_rows, norm
 from csbench.linalg.operators.dense import Dense
-from csbench.linalg.screen.exact import largest_of_scan
+from csbench.linalg.screen.exact import Screen, largest_of_scan, round_residual
 from csbench.linalg.screen.scan import TOGETHER, scan
 from csbench.linalg.selection import floor_of_largest, reaching
 
@@ -38,13 +37,10 @@ def compiled_omp(fit: Fit, size: int) -> Iterator[Iterate]:
         return
     if not (screen := A.screen()):
         return
-    search = screen.panels, screen.gain, screen.slack, screen.scale, A.rows, A.weights
     depth, low = TOGETHER if A.rows.size >= SMALLEST_GUESSED else 1, NEARLY_EXACT * norm(fit.b)
     while (first := len(fit.support)) < size:
         lengths = np.empty(min(MOST_STEPS, size - first))
-        fit.support = _steps(
-            *search, *fit.factors, fit.residual, fit.support, fit.dependence, low, depth, lengths
-        )
+        fit.support = _steps(screen, fit.factors, fit.support, low, depth, lengths)
         if len(fit.support) == first:
             return
         for count, length in zip(range(first, len(fit.support)), lengths.tolist(), strict=False):
@@ -53,34 +49,26 @@ def compiled_omp(fit: Fit, size: int) -> Iterator[Iterate]:
 
 @kernel
 def _steps(
-    panels: Array,
-    gain: Array,
-    slack: Array,
-    scale: float,
-    rows: Array,
-    weights: Array,
-    Q: Array,
-    R: Array,
-    z: Array,
-    r: Array,
-    support: Array,
-    dependence: float,
-    low: float,
-    depth: int,
-    lengths: Array,
+    screen: Screen, factors: Factors, support: Array, low: float, depth: int, lengths: Array
 ) -> Array:
-    """Takes up to `depth` steps a scan. Gives the new support, and each step's |r| in `lengths`."""
-    one: Any = np.int64(1)  # a literal would compile the search a second time
+    """Take up to `depth` steps to a scan, until `lengths` is full or |r| is down to `low`.
+
+    Gives the new support, and writes the |r| after each step into `lengths`.
+    """
+    rows, weights, r = screen.rows, screen.weights, factors.residual
     first = sure = len(support)  # the columns after the first `sure` are guesses
     residuals = np.empty((depth, len(r)))  # with the sure columns, and after each guess
+    rounded = np.zeros((depth, 2 * screen.panels.shape[1]), np.int16)
     copy_into(r, residuals[0])
     ended = False
     while not (ended and sure == len(support)):
-        products = scan(panels, scale, residuals[: len(support) - sure + 1])
+        for step in range(len(support) - sure + 1):
+            round_residual(residuals[step], screen.scale, rounded[step:])
+        products = scan(screen.panels, rounded if len(support) > sure else rounded[:1])
         step = 0
         while True:
             taken, rest = support[: sure + step], residuals[step]
-            best, _ = largest_of_scan(products[step], gain, slack, rows, weights, rest, one, taken)
+            best, _ = largest_of_scan(screen, products[step:], rest, 1, taken)
             if len(taken) == len(support) or len(best) == 0 or best[0] != support[len(taken)]:
                 break
             step += 1
@@ -88,12 +76,12 @@ def _steps(
                 return support
         support, sure = taken, len(taken) + 1
         copy_into(rest, r)
-        leaders = _leaders(products[step], gain, support) if depth > 1 else best
+        leaders = _leaders(products[step], screen.gain, support) if depth > 1 else best
         for step in range(depth):
             size = len(support)
             best = _guess(rows, weights, leaders, r) if step else best
-            gather_rows(rows, weights, best, Q[size:])
-            support, length = append_columns(Q, R, z, r, support, best, dependence)
+            gather_rows(rows, weights, best, factors.Q[size:])
+            support, length = append_columns(factors, support, best)
             if len(support) == size:
                 break
             lengths[size - first] = length
@@ -108,6 +96,7 @@ def _steps(
 
 @kernel
 def _leaders(products: Array, gain: Array, exclude: Array) -> Array:
+    """Some tens of columns outside `exclude` that the scan found to correlate most."""
     sizes = np.empty(len(gain))
     for j in range(len(gain)):
         sizes[j] = abs(products[j] * gain[j])
