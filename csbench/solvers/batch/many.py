@@ -1,0 +1,127 @@
+"""The public `solve_many`: checks its arguments once, then solves chunks of signals on threads."""
+
+import math
+from collections.abc import Callable, Generator
+from contextlib import closing
+from typing import Any, Literal
+
+import numpy as np
+
+from csbench.errors import InputError
+from csbench.linalg.operators.base import double
+from csbench.linalg.operators.dense import Dense
+from csbench.linalg.operators.inputs import wrap
+from csbench.registry import Entry
+from csbench.solvers.batch.chunk import ChunkSolver
+from csbench.solvers.batch.omp import omp_on_chunks
+from csbench.solvers.batch.result import Batch, Collector
+from csbench.solvers.batch.signals import Signals, chunk_size
+from csbench.solvers.batch.threads import blas_threads, in_order, thread_count
+from csbench.solvers.catalog import SOLVERS, Result, SolverTraits
+from csbench.solvers.cross_validation import solve_for_unknown_k
+from csbench.solvers.driver import drive
+from csbench.solvers.greedy.omp import omp
+from csbench.solvers.solve import sparsity
+
+# A solver's compiled form takes (A, B, k, options), and reads only the shape and type of B.
+# It gives None for a case that it does not cover.
+COMPILED: dict[Callable[..., Any], Callable[..., ChunkSolver | None]] = {omp: omp_on_chunks}
+# On a matrix with fewer entries a solve is mostly Python, and threads only wait for each other.
+SMALLEST_THREADED = 2**20
+
+
+def solve_many(
+    A: Any,
+    B: Any,
+    k: float | Literal["auto"] | None = None,
+    method: str | Entry[SolverTraits] = "omp",
+    *,
+    jobs: int | None = None,
+    progress: Callable[[int], object] | None = None,
+    **options: Any,
+) -> Batch:
+    """Solve for many independent signals on one matrix, with the answers of `solve`.
+
+    ``"omp"`` and ``"lasso"`` on an array have compiled loops that share one Gram matrix. Any other
+    solver, option or kind of matrix is solved signal by signal.
+
+    Parameters
+    ----------
+    A : array_like, SciPy sparse matrix, LinearOperator or the result of `as_operator`
+        The m x n matrix.
+    B : array_like or SciPy sparse matrix
+        m x N, with the measurements of one signal in each column. N may be 0.
+    k : int or "auto", optional
+        The number of nonzeros of each signal, as in `solve`. ``"omp"`` takes `tol` in its place,
+        and then adds columns until the residual is that share of the signal's norm.
+    method : str, default "omp"
+        Any solver of `solve`.
+    jobs : int, optional
+        The most threads to use. The default is all cores. The answers do not depend on it.
+    progress : callable, optional
+        Gets the number of signals just finished, as the `update` of a tqdm bar does.
+    **options
+        As in `solve`, for every signal.
+
+    Returns
+    -------
+    Batch
+        The sparse n x N estimate `x`, and each signal's `residual_norm`, `iterations` and `stop`.
+
+    Raises
+    ------
+    ValueError
+        For bad input, before any signal is solved. NaN in a signal is reported with its column.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import csbench
+    >>> A = np.random.default_rng(0).standard_normal((30, 100))
+    >>> B = np.column_stack([2 * A[:, 7] - A[:, 80], A[:, 5]])
+    >>> batch = csbench.solve_many(A, B, tol=1e-6)
+    >>> batch.x.shape, batch.iterations.tolist(), batch[0].support.tolist()
+    ((100, 2), [2, 1], [7, 80])
+    """
+    solver = method if isinstance(method, Entry) else SOLVERS[method]
+    options, threads = solver.check(options), thread_count(jobs)
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function, not {progress!r}")
+    A = wrap(A, reorder=True)
+    signals = Signals(B, A.shape)
+    auto = isinstance(k, str) and k == "auto"
+    size = None if auto else sparsity(solver, k, A.shape, options)
+    count, dtype = signals.shape[1], np.result_type(A.dtype, signals.dtype)
+    real = options.get("real") or A.real_domain
+    collector = Collector(A.shape[1], count, np.finfo(dtype).dtype if real else dtype)
+
+    def solve_alone(column: int) -> Result:
+        b = signals.rows(slice(column, column + 1), signals.dtype)[0]
+        if auto and solver.traits.needs_k:
+            return solve_for_unknown_k(solver, A, b, options, None)
+        return drive(solver, A, b, size, options)
+
+    compiled = None
+    if isinstance(A, Dense) and count and not (auto and solver.traits.needs_k):
+        with blas_threads(threads):
+            compiled = COMPILED.get(solver.function, lambda *_: None)(A, signals, size, options)
+    parts: Generator[Any, None, None]
+    if compiled:
+        chunks = signals.chunks(chunk_size(A.shape, size))
+        parts = in_order(lambda c: compiled(signals.rows(c, double(dtype))), chunks, threads)
+    else:
+        # A caller's own LinearOperator or solver may not be safe to share between threads.
+        shared = A.explicit and isinstance(method, str) and math.prod(A.shape) >= SMALLEST_THREADED
+        if count > 1 and isinstance(A, Dense):
+            A.prepare()
+        parts = in_order(solve_alone, range(count), threads if shared else 1)
+    with blas_threads(1), closing(parts):
+        for part in parts:
+            before = collector.done
+            if isinstance(part, Result):
+                collector.add_result(part)
+            else:
+                collector.add_answers(part, solve_alone)
+            if progress:
+                progress(collector.done - before)
+    return collector.batch()

@@ -1,0 +1,120 @@
+"""OMP on a chunk of signals with no Python in the loop: the compiled twin of `omp` and its driver.
+
+The fit is the same QR factorisation, and the search is exact, so the steps are those of `solve`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from csbench.linalg.compiling import kernel
+from csbench.linalg.fits.least_squares import MOST_HELD
+from csbench.linalg.fits.qr import Factors, UpdatingQR, append_column
+from csbench.linalg.fits.triangle import back_substitute
+from csbench.linalg.kernels import Array, add_multiple, copy_into, gather_rows, norm
+from csbench.linalg.operators.dense import Dense
+from csbench.linalg.screen.gram import GramScreen, Scratch, best_column
+from csbench.solvers.batch.chunk import (
+    CONVERGED,
+    K_REACHED,
+    MAX_ITER,
+    UNCHANGED,
+    UNSOLVED,
+    Answers,
+    ChunkSolver,
+)
+from csbench.solvers.problem import SINGLE_TOL, default_tolerance
+
+LARGEST_GRAM = 2**29  # bytes
+# Forming the Gram matrix takes about as long as one search of A for this many of its columns.
+COLUMNS_PER_SEARCH = 2
+SMALL_GRAM = 10**7  # multiply-adds, which take less time than a few calls of `solve`
+
+
+class Limits(NamedTuple):
+    k: int
+    max_iter: int
+    tol: float
+
+
+def omp_on_chunks(A: Dense, B: Array, k: int, options: dict[str, Any]) -> ChunkSolver | None:
+    """A solver for chunks of B, or None if these options have no twin or G would not pay."""
+    m, n = A.shape
+    single = np.dtype("F" if "c" in (A.dtype.kind, B.dtype.kind) else "f")
+    pays = B.shape[1] * (k * COLUMNS_PER_SEARCH + SMALL_GRAM / (m * n)) >= n
+    fits = n * n * single.itemsize <= LARGEST_GRAM and m * k <= MOST_HELD
+    if not (pays and fits and options.keys() <= {"tol", "max_iter"}):
+        return None
+    view = A.view(unit=True)
+    screen = GramScreen.of(view.rows, view.weights, single)
+    limits = Limits(k, options.get("max_iter", k + 1), options.get("tol", default_tolerance(A, B)))
+
+    def solve(signals: Array) -> Answers:
+        answers = Answers.unsolved(len(signals), k, np.result_type(A.dtype, B.dtype))
+        flat = signals.view(float)
+        known = screen.correlations(signals, np.sqrt(np.einsum("ij,ij->i", flat, flat)))
+        factors = UpdatingQR(view, signals[0], k).factors
+        # In single precision the driver tightens its tolerance if all columns are near the signal.
+        parallel = np.mean(abs(known) ** 2, axis=1) > 0.5 if limits.tol == SINGLE_TOL else False
+        _pursue(screen, Scratch.of(screen), factors, limits, signals, known, answers)
+        answers.stop[parallel] = UNSOLVED
+        return answers
+
+    return solve
+
+
+@kernel
+def _pursue(
+    screen: GramScreen,
+    scratch: Scratch,
+    factors: Factors,
+    limits: Limits,
+    signals: Array,
+    correlations: Array,
+    answers: Answers,
+) -> None:
+    """Solve each signal. Its row of `correlations` is A* b / |b|, and is overwritten."""
+    Q, R, z, r, _ = factors
+    gained = z.copy()  # the part of z that came after `known`, over the residual's length then
+    for signal in range(len(signals)):
+        b, known = signals[signal], correlations[signal]
+        support, values = answers.support[signal], answers.values[signal]
+        copy_into(b, r)
+        length = known_length = norm(r)
+        allowed, size = limits.tol * length, 0
+        stop = CONVERGED if length == 0 else K_REACHED if limits.k < limits.max_iter else MAX_ITER
+        while stop != CONVERGED and size < min(limits.k, limits.max_iter):
+            change = back_substitute(R, gained, size)
+            support[size], renewed = best_column(screen, scratch, known, support[:size], change, r)
+            if renewed:
+                gained[:size], known_length = 0, length
+            if support[size] >= 0:
+                gather_rows(screen.rows, screen.weights, support[size : size + 1], Q[size:])
+            if support[size] < 0 or not append_column(factors, size, size):
+                stop = UNCHANGED
+                break
+            gained[size], length = z[size] / known_length, norm(r)
+            size += 1
+            if length <= allowed:
+                stop = CONVERGED
+        fitted, support, values = back_substitute(R, z, size), support[:size], values[:size]
+        # As in the driver, a converged answer first tries to do without its negligible entries.
+        least = allowed / 10 if stop == CONVERGED else 0.0
+        length = _store(screen, b, support, fitted, least, values, r)
+        if length > allowed and least > 0:
+            length = _store(screen, b, support, fitted, 0.0, values, r)
+        answers.sizes[signal] = answers.iterations[signal] = size
+        answers.residual_norm[signal] = length
+        answers.stop[signal] = UNSOLVED if stop == CONVERGED and length > allowed else stop
+
+
+@kernel
+def _store(
+    screen: GramScreen, b: Array, support: Array, fitted: Array, least: float, x: Array, r: Array
+) -> float:
+    """Write the fitted values above `least` into x, in the caller's units. Gives |b - A x|."""
+    copy_into(b, r)
+    for i, j in enumerate(support):
+        x[i] = fitted[i] * screen.weights[j] if abs(fitted[i]) > least else 0
+        add_multiple(r, -1.0 * x[i], screen.rows[j])
+    return norm(r)

@@ -1,0 +1,110 @@
+"""The answers to a batch of signals, and putting them together from their parts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+from scipy.sparse import csc_array
+
+from csbench.linalg.kernels import Array
+from csbench.solvers.batch.chunk import STOPS, UNSOLVED, Answers
+from csbench.solvers.catalog import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """The answers of `solve_many` to N signals. ``batch[i]`` is the `Result` for signal i.
+
+    Attributes
+    ----------
+    x : scipy.sparse.csc_array
+        n x N. Column i is the estimate for column i of B.
+    residual_norm, iterations, stop : numpy.ndarray
+        One entry for each signal, with the same meaning as in a `Result`.
+    info : dict
+        The `info` of each signal that was solved alone, by its position. Compiled solvers of whole
+        batches keep none.
+
+    Examples
+    --------
+    >>> import numpy as np, csbench
+    >>> batch = csbench.solve_many(np.eye(3), [[0, 5], [2, 0], [0, 0]], k=1)
+    >>> len(batch), batch[0].support.tolist(), batch[1].stop
+    (2, [1], 'converged')
+    """
+
+    x: csc_array
+    residual_norm: Array
+    iterations: Array
+    stop: Array
+    info: dict[int, dict[str, Any]] = field(default_factory=dict, repr=False)
+
+    def __len__(self) -> int:
+        return self.x.shape[1]
+
+    def __getitem__(self, signal: int) -> Result:
+        i = range(len(self))[signal]
+        entries = slice(self.x.indptr[i], self.x.indptr[i + 1])
+        x, support = np.zeros(self.x.shape[0], self.x.dtype), self.x.indices[entries].astype(int)
+        x[support] = self.x.data[entries]
+        length, iterations = float(self.residual_norm[i]), int(self.iterations[i])
+        return Result(x, support, length, iterations, self.stop[i], self.info.get(i, {}))
+
+
+class Collector:
+    """Takes the answers to `count` signals in order, and keeps only their nonzeros."""
+
+    def __init__(self, n: int, count: int, dtype: DTypeLike) -> None:
+        self.done, self._n, self._dtype = 0, n, dtype
+        # A bytearray grows in place, so the nonzeros are never held twice.
+        self._rows, self._values = bytearray(), bytearray()
+        self._index = np.int32 if n < 2**31 else np.int64
+        self._sizes, self._iterations = np.zeros(count, np.int64), np.zeros(count, np.int64)
+        self._residual_norm, self._stop = np.zeros(count), np.empty(count, object)
+        self._info: dict[int, dict[str, Any]] = {}
+
+    def add_result(self, result: Result) -> None:
+        """Take the answer to the next signal."""
+        i, support = self.done, result.support
+        self._add_entries(support, result.x[support])
+        self._sizes[i], self._residual_norm[i] = len(support), result.residual_norm
+        self._iterations[i], self._stop[i] = result.iterations, result.stop
+        self._info[i] = result.info
+        self.done += 1
+
+    def add_answers(self, answers: Answers, solve_alone: Callable[[int], Result]) -> None:
+        """Take the answers to the next chunk. An unsolved signal's number goes to `solve_alone`."""
+        start = 0
+        for unsolved in np.flatnonzero(answers.stop == UNSOLVED):
+            self._add_solved(Answers(*(array[start:unsolved] for array in answers)))
+            self.add_result(solve_alone(self.done))
+            start = unsolved + 1
+        self._add_solved(Answers(*(array[start:] for array in answers)))
+
+    def batch(self) -> Batch:
+        """The result, once every signal has been added."""
+        rows = np.frombuffer(self._rows, self._index)
+        starts = np.zeros(self.done + 1, self._index if len(rows) < 2**31 else np.int64)
+        np.cumsum(self._sizes, out=starts[1:])
+        x = csc_array(
+            (np.frombuffer(self._values, self._dtype), rows, starts), (self._n, self.done)
+        )
+        x.eliminate_zeros()
+        x.sort_indices()
+        return Batch(x, self._residual_norm, self._iterations, self._stop, self._info)
+
+    def _add_solved(self, answers: Answers) -> None:
+        width = answers.sizes.max(initial=0)
+        used = np.arange(width) < answers.sizes[:, None]
+        self._add_entries(answers.support[:, :width][used], answers.values[:, :width][used])
+        chunk = slice(self.done, self.done + len(used))
+        self._sizes[chunk], self._residual_norm[chunk] = answers.sizes, answers.residual_norm
+        self._iterations[chunk] = answers.iterations
+        self._stop[chunk] = np.array(STOPS, object)[answers.stop]
+        self.done = chunk.stop
+
+    def _add_entries(self, rows: Array, values: Array) -> None:
+        self._rows += rows.astype(self._index).tobytes()
+        self._values += values.astype(self._dtype, copy=False).tobytes()
