@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 import scipy.optimize
+import scipy.sparse.linalg
 import scipy.special
 from numpy.typing import NDArray
 
@@ -35,6 +36,17 @@ def finish(iterates: Iterates, b: Array, max_iter: int, tol: float = 1e-10) -> A
         seen[key] = residual
     assert best is not None
     return best
+
+
+def until_rise(iterates: Iterates, max_iter: int) -> tuple[Array, bool]:
+    """The first x whose residual is above the one before, or else the last x; and which it is."""
+    previous = np.inf
+    for x, r in islice(iterates, max_iter):
+        residual = float(np.linalg.norm(r))
+        if residual > previous * (1 + 1e-9):
+            return x, True
+        previous = residual
+    return x, False
 
 
 def adjoint(A: Array, r: Array) -> Array:
@@ -121,14 +133,27 @@ def niht(A: Array, b: Array, k: int) -> Iterates:
         yield x, r
 
 
-def cosamp(A: Array, b: Array, k: int) -> Iterates:
+def cosamp(A: Array, b: Array, k: int, add_fraction: float = 2) -> Iterates:
     support, r = np.empty(0, int), b
     while True:
-        union = np.union1d(support, largest(adjoint(A, r), 2 * k))
+        union = np.union1d(support, largest(adjoint(A, r), int(add_fraction * k)))
         wide = fit(A, b, union)[0][union]
         keep = largest(wide, k)
         support = union[keep]
         x, r = sparse(A, b, support, wide[keep])
+        yield x, r
+
+
+def cosamp_by_conjugate_gradients(A: Array, b: Array, k: int, fit_steps: int) -> Iterates:
+    """CoSaMP whose fit is a few steps on the normal equations, from the previous estimate."""
+    x, r = np.zeros(A.shape[1], b.dtype), b
+    while True:
+        union = np.union1d(x.nonzero()[0], largest(adjoint(A, r), 2 * k))
+        C = A[:, union]
+        gram, rhs = C.conj().T @ C, adjoint(C, b)
+        wide = scipy.sparse.linalg.cg(gram, rhs, x[union], rtol=0, maxiter=fit_steps)[0]
+        keep = largest(wide, k)
+        x, r = sparse(A, b, union[keep], wide[keep])
         yield x, r
 
 
@@ -168,6 +193,45 @@ def stomp(A: Array, b: Array, threshold: float = 2.5) -> Iterates:
         support = np.union1d(support, new)
         x, r = fit(A, b, support)
         yield x, r
+
+
+def largest_blocks(V: Array, count: int, block: int) -> Array:
+    """The rows, `count` in all, of the blocks of rows of V that have the largest norms."""
+    blocks = largest(np.linalg.norm(V.reshape(len(V) // block, -1), axis=1), count // block)
+    return (block * blocks[:, None] + np.arange(block)).ravel()
+
+
+def fit_rows(A: Array, B: Array, rows: Array) -> tuple[Array, Array]:
+    X = np.zeros((A.shape[1], B.shape[1]), B.dtype)
+    X[rows] = np.linalg.lstsq(A[:, rows], B)[0]
+    return X, B - A[:, rows] @ X[rows]
+
+
+def group_omp(A: Array, B: Array, k: int, block: int) -> Iterates:
+    """Block OMP (Eldar, Kuppinger and Bolcskei). Here and below, B has a column per snapshot."""
+    rows, R = np.empty(0, int), B
+    while len(rows) < k:
+        rows = np.append(rows, largest_blocks(A.conj().T @ R, block, block))
+        X, R = fit_rows(A, B, rows)
+        yield X, R
+
+
+def group_htp(A: Array, B: Array, k: int, block: int) -> Iterates:
+    X, R = np.zeros((A.shape[1], 1)), B
+    while True:
+        X, R = fit_rows(A, B, largest_blocks(X + A.conj().T @ R, k, block))
+        yield X, R
+
+
+def group_cosamp(A: Array, B: Array, k: int, block: int) -> Iterates:
+    """Model-based CoSaMP (Baraniuk, Cevher, Duarte and Hegde)."""
+    rows, R = np.empty(0, int), B
+    while True:
+        wide = fit_rows(A, B, np.union1d(rows, largest_blocks(A.conj().T @ R, 2 * k, block)))[0]
+        rows, X = largest_blocks(wide, k, block), np.zeros_like(wide)
+        X[rows] = wide[rows]
+        R = B - A @ X
+        yield X, R
 
 
 def soft(u: Array, threshold: float) -> Array:

@@ -98,7 +98,11 @@ class Common:
     ] = None
     tol: Annotated[
         float | None,
-        Field(ge=0, description="stop at this |r|/|b|: 1e-10, or 1e-5 in single precision"),
+        Field(
+            ge=0,
+            description="stop at this |r|/|b|: 1e-10, or 1e-5 in single precision. "
+            "Not for solvers that end by their own test of optimality, such as lasso and tv",
+        ),
     ] = None
     normalize: Annotated[
         bool, Field(description="work on unit columns, unless that changes the problem")

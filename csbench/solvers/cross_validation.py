@@ -32,7 +32,7 @@ def solve_for_unknown_k(
     callback: Callback | None,
 ) -> Result:
     """Try k = 1, 2, 4, ..., refine around the best, then solve on all the measurements."""
-    folds, distinct = _folds(A)
+    folds, distinct = held_out_folds(A, "k='auto'")
     block = options.get("block", 1)
     most_blocks = max(1, min(A.shape[1], distinct // 2) // block)
     floor = 100 * default_tolerance(A, b)  # below this, errors differ only by rounding
@@ -76,16 +76,17 @@ def row_labels(A: Operator) -> Array:
     return np.argsort(np.argsort(first))[labels.ravel()]
 
 
-def _folds(A: Operator) -> tuple[list[Array], int]:
+def held_out_folds(A: Operator, what: str) -> tuple[list[Array], int]:
     """The sets of rows to hold out in turn, and the number of distinct rows.
 
     All copies of a row are in one fold: a row that the solver has seen is no test of its answer.
+    `what` names the caller's option, for the error if the rows are too few.
     """
     labels = A.shared("row labels", lambda: row_labels(A))
     distinct = int(labels.max()) + 1
     if distinct < 4:
         raise NotApplicableError(
-            f"k='auto' holds measurements out and needs at least 4 distinct rows, not {distinct}"
+            f"{what} holds measurements out and needs at least 4 distinct rows, not {distinct}"
         )
     parts = np.array_split(np.random.default_rng(0).permutation(distinct), min(FOLDS, distinct))
     parts = parts[: -(-ENOUGH_HELD_OUT // len(parts[0]))]

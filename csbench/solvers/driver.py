@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from csbench.errors import NotApplicableError
 from csbench.linalg.fits.base import Iterate
 from csbench.linalg.kernels import NO_INDICES, Array
 from csbench.linalg.operators.base import Operator
@@ -48,9 +47,7 @@ def drive(
     if b.ndim == 2 and b.shape[1] > 1 and not traits.joint:
         return _side_by_side([drive(solver, A, column, k, options) for column in b.T])
     common, own = split_options(options)
-    if "block" in own:
-        _check_block(own["block"], A.shape[1], k if traits.needs_k else None)
-    problem = Problem(A, b, common, common.normalize and not traits.keeps_column_scale, own)
+    problem = Problem(traits, A, b, k, common, own)
     if own.get("x0") is not None:
         own["x0"] = problem.start(own["x0"])
     limit = common.max_iter
@@ -73,17 +70,13 @@ def drive(
     # column in very small units looks the same, but b cannot be fitted as well without it.
     faint = problem.A.ungrouped.faint_columns
     if len(faint) and result.x[faint].any():
-        problem.A = problem.A.without_columns(faint)
+        kept = np.ones(result.x.shape)
+        kept[faint] = 0
+        problem.A = problem.A.scaled(kept.ravel())
         without = attempt(None)
         if without.residual_norm <= max(2 * result.residual_norm, problem.allowed):
             return without
     return result
-
-
-def _check_block(block: int, n: int, k: int | None) -> None:
-    for name, count in (("n", n), ("k", k)):
-        if count and count % block:
-            raise NotApplicableError(f"the block length {block} does not divide {name} = {count}")
 
 
 def _no_iterates(stop: str) -> Iterates:

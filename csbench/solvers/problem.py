@@ -11,7 +11,7 @@ from csbench.linalg.operators.base import Operator, double, is_single
 from csbench.linalg.operators.derived import centered, column_means, in_double, stacked_parts
 from csbench.linalg.operators.inputs import numeric, require_finite
 from csbench.linalg.operators.structured import Structured
-from csbench.solvers.catalog import Common, Result
+from csbench.solvers.catalog import Common, Result, SolverTraits
 
 DOUBLE_TOL, SINGLE_TOL = 1e-10, 1e-5
 # The columns are nearly parallel to b if the sine of their typical angle with it is below this.
@@ -32,9 +32,19 @@ class Problem:
     """
 
     def __init__(
-        self, A: Operator, b: Array, common: Common, unit: bool, own: dict[str, Any]
+        self,
+        traits: SolverTraits,
+        A: Operator,
+        b: Array,
+        k: int | None,
+        common: Common,
+        own: dict[str, Any],
     ) -> None:
+        """`common` and `own` are the options of all solvers, and those of this one."""
+        self.k = k if traits.needs_k else None
         block, self.nonnegative = own.get("block", 1), own.get("nonnegative", False)
+        if block > 1:
+            _check_block(block, A.shape[1], self.k)
         self.dtype = np.promote_types(A.dtype, b.dtype)
         self.shape = (A.shape[1], *b.shape[1:])
         snapshots = b.shape[1] if b.ndim == 2 else 1
@@ -64,7 +74,7 @@ class Problem:
         self.target = tol * self.length
         if common.tol is None and tol == SINGLE_TOL and _nearly_parallel(A, b):
             A, self.target = in_double(A), DOUBLE_TOL * self.length
-        self.A = A.view(unit, common.screen)
+        self.A = A.view(common.normalize and not traits.keeps_column_scale, common.screen)
         self.A.info = self.info = {"products": 0}
         if snapshots > 1:
             self.given_A = Structured(self.given_A, 1, snapshots)
@@ -89,9 +99,9 @@ class Problem:
         support = iterate.support[x[iterate.support] != 0]
         support.sort()
         residual = self._residual(x, support)
-        if self.centered and self._restore_mean(x, residual):
+        if self.centered:
+            x, residual = self._with_constant_column(x, residual)
             support = np.flatnonzero(x)
-            residual = self._residual(x, support)
         if len(self.shape) == 2:
             x, support = x.reshape(self.shape), np.unique(support // self.shape[1])
         return Result(x, support, norm(residual), iterations, stop, self.info.copy())
@@ -100,20 +110,32 @@ class Problem:
         values = x[support].astype(self.b.dtype, copy=False)
         return self.given_b - self.given_A.combine(support, values)
 
-    def _restore_mean(self, x: Array, residual: Array) -> bool:
+    def _with_constant_column(self, x: Array, residual: Array) -> tuple[Array, Array]:
         """Centring hides a constant column. If A has one, let it fit the mean of the residual.
 
-        Gives whether it has changed x.
+        If x already has k nonzeros, the one that matters least makes way, provided that this
+        lowers the residual. Gives the better x, and its residual.
         """
         A, L = self.given_A.ungrouped, self.A.snapshots
         constant = np.flatnonzero((centered(A).norms == 0) & (A.norms > 0))
-        means = residual.reshape(-1, L).mean(axis=0)
-        if len(constant) == 0 or norm(means) * A.shape[0] ** 0.5 <= self.allowed / 10:
-            return False
-        values = means / column_means(A)[constant[0]]
+        if len(constant) == 0 or norm(residual) <= self.allowed:
+            return x, residual
+        X, rest = x.reshape(-1, L).copy(), residual
+        rows = np.flatnonzero(X.any(axis=1))
+        if len(rows) == self.k:
+            X[rows[np.argmin(np.linalg.norm(X[rows], axis=1) * centered(A).norms[rows])]] = 0
+            rest = self._residual(X.ravel(), np.flatnonzero(X))
+        values = rest.reshape(-1, L).mean(axis=0) / column_means(A)[constant[0]]
         values = values.real if x.dtype.kind == "f" else values
-        x.reshape(-1, L)[constant[0]] += np.maximum(values, 0) if self.nonnegative else values
-        return True
+        X[constant[0]] += np.maximum(values, 0) if self.nonnegative else values
+        rest = self._residual(X.ravel(), np.flatnonzero(X))
+        return (X.ravel(), rest) if norm(rest) < norm(residual) and self.k != 0 else (x, residual)
+
+
+def _check_block(block: int, n: int, k: int | None) -> None:
+    for name, count in (("n", n), ("k", k)):
+        if count and count % block:
+            raise NotApplicableError(f"the block length {block} does not divide {name} = {count}")
 
 
 def _nearly_parallel(A: Operator, b: Array) -> bool:

@@ -21,6 +21,7 @@ CASES = [
     ("iht", {"step": 0.5}),
     ("niht", {}),
     ("cosamp", {}),
+    ("cosamp", {"add_fraction": 1}),
     ("sp", {}),
     ("two_stage", {"add": 1}),
     ("two_stage", {"add": 7}),
@@ -85,6 +86,13 @@ def test_cosamp_goes_on_when_only_its_values_have_changed():
         b = A @ (x * np.random.default_rng(seed).random(400) ** 2)
         expected = textbook.finish(textbook.cosamp(A, b, 26), b, 100)
         assert error(csbench.solve(A, b, 26, "cosamp").x, expected) < 1e-6
+
+
+@pytest.mark.parametrize("fit_steps", [1, 3])
+def test_cosamp_with_a_few_conjugate_gradient_steps(fit_steps):
+    A, _, b = problem(80, 300, 12, noise=0.01)
+    expected = textbook.cosamp_by_conjugate_gradients(A, b, 12, fit_steps)
+    assert_same_steps(expected, A, b, 12, "cosamp", fit_steps=fit_steps)
 
 
 def test_fractions_of_k():

@@ -42,7 +42,6 @@ class Operator(ABC):
 
     explicit = True  # whether a column is much cheaper than a product
     screened = True  # whether searches may use the int8 screen
-    unit = False  # whether the weights give unit columns
     real_domain = False  # whether the caller's operator takes only real x, though it is complex
     stacked_from: "Operator | None" = None  # the complex matrix whose two parts these rows are
     # The structure of x. Only `Structured` has other values.
@@ -116,19 +115,17 @@ class Operator(ABC):
         """
         view = object.__new__(type(self))
         view.__dict__ = self.__dict__.copy()
-        key = unit or self.unit, self.screened if screened is None else screened
-        if key != (self.unit, self.screened):
-            view.unit, view.screened = key
-            view.weights, view._local = self._shared.get(key) or self.shared(
-                key, lambda: (_reciprocals(self.norms) if unit else self.weights, {})
-            )
+        if screened is not None and screened != self.screened:
+            view.screened, view._local = screened, {}
+        if unit:
+            key = "unit columns", view.screened
+            view.weights, view._local = self.shared(key, lambda: (_reciprocals(self.norms), {}))
         return view
 
-    def without_columns(self, columns: Array) -> Self:
-        """A view in which these columns are zero."""
+    def scaled(self, factors: Array) -> Self:
+        """A view whose columns are these times the present ones."""
         view = self.view(unit=False)
-        view.weights, view._local = self.weights.copy(), {}
-        view.weights[columns] = 0
+        view.weights, view._local = self.weights * factors, {}
         return view
 
     def count_product(self) -> None:

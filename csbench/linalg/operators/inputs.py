@@ -86,6 +86,11 @@ def measurements(b: Any, shape: tuple[int, int]) -> Array:
     if array.ndim == 2 and len(array) == shape[0] and array.shape[1] > 1:
         require_finite(array, "b")
         return array
+    if array.ndim == 2 and min(array.shape) > 1:
+        raise InputError(
+            f"b has shape {array.shape}, but A has shape {shape}: it needs {shape[0]} rows, and a "
+            "column for each snapshot"
+        )
     return vector(array, "b", shape[0], f"A has shape {shape}")
 
 

@@ -41,7 +41,7 @@ class Structured(Operator):
         super().__init__((m * snapshots, n * snapshots), matrix.dtype)
         self._matrix, self._block = matrix, block
         self.group, self.snapshots, self.nonnegative = block * snapshots, snapshots, nonnegative
-        self.explicit, self.screened, self.unit = matrix.explicit, matrix.screened, matrix.unit
+        self.explicit, self.screened = matrix.explicit, matrix.screened
         self.weights, self.info = np.repeat(matrix.weights, snapshots), matrix.info
         self._shared = matrix.shared(("structured", block, snapshots), dict)
 
@@ -55,9 +55,9 @@ class Structured(Operator):
     def view(self, unit: bool, screened: bool | None = None) -> "Structured":
         return self._like(self._matrix.view(unit, screened))
 
-    def without_columns(self, columns: Array) -> "Structured":
-        """`columns` are those of the m x n matrix."""
-        return self._like(self._matrix.without_columns(columns))
+    def scaled(self, factors: Array) -> "Structured":
+        """The factors, one for each entry of x, must be equal along each row of X."""
+        return self._like(self._matrix.scaled(factors[:: self.snapshots]))
 
     def take_rows(self, rows: Array) -> "Structured":
         """`rows` holds whole rows of B: the L entries of each, one after another."""

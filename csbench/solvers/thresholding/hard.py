@@ -35,7 +35,7 @@ def iht(
 ) -> Iterates:
     """Iterative hard thresholding (Blumensath and Davies): x = H_k(x + step A* r)."""
     A = restrict_sign(A, nonnegative)
-    support, x, r = starting_point(A, b, k, x0)
+    support, x, r = yield from starting_point(A, b, k, x0)
     while True:
         g, new, g_new = A.gradient(r, support, k)
         support, x = threshold_union(A, support, x + step * g, new, g_new, step, k)
@@ -49,9 +49,7 @@ def niht(
 ) -> Iterates:
     """Normalised IHT: the best step on the present support, halved until the residual falls."""
     A = restrict_sign(A, nonnegative)
-    support, x, r = starting_point(A, b, k, x0)
-    if len(support):  # the start is the answer if no step improves on it
-        yield Iterate(support, x, norm(r))
+    support, x, r = yield from starting_point(A, b, k, x0)
     while True:
         g, new, g_new = A.gradient(r, support, k)
         # At the start, and where g vanishes on the support, the new columns set the step.

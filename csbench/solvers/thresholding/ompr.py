@@ -19,7 +19,7 @@ from csbench.solvers.catalog import (
     Step,
     StopOnRise,
 )
-from csbench.solvers.thresholding.steps import starting_point, threshold_union
+from csbench.solvers.thresholding.steps import largest_entries, threshold_union
 
 # (r, count, exclude) to the indices and values of large entries of A* r, as Operator.largest.
 ColumnFinder = Callable[[Array, int, Array], tuple[Array, Array]]
@@ -85,7 +85,7 @@ def replace_columns(
     """
     replace = min(replace, k)
     fit = least_squares(A, b, capacity=k, change=replace)
-    support, _, _ = starting_point(A, b, k, x0)
+    support = NO_INDICES if x0 is None else largest_entries(A, x0, k)[0]
     if len(support) == 0:
         support, _ = start(b, k, NO_INDICES)
     while True:

@@ -21,7 +21,7 @@ from csbench.solvers.catalog import (
     Start,
     StopOnRise,
 )
-from csbench.solvers.thresholding.steps import starting_point
+from csbench.solvers.thresholding.steps import largest_entries, starting_point
 
 
 @SOLVERS.add(SolverTraits(max_iter=100, residual_may_rise=True, joint=True))
@@ -48,7 +48,7 @@ def cosamp(
     A = restrict_sign(A, nonnegative)
     add = max(1, int(add_fraction * k / A.group + 1e-9)) * A.group
     fit = None if fit_steps else least_squares(A, b, capacity=k + add, change=add + 1)
-    support, values, r = starting_point(A, b, k, x0)
+    support, values, r = yield from starting_point(A, b, k, x0)
     while True:
         best, _ = A.largest(r, add)
         merged = np.concatenate((support, best[~contains(support, best)]))
@@ -102,7 +102,8 @@ def two_stage(
 def _two_stage(A: Operator, b: Array, k: int, add: int, x0: Array | None) -> Iterates:
     fit = least_squares(A, b, capacity=k + add, change=add)
     if x0 is not None:
-        fit.select(starting_point(A, b, k, x0)[0])
+        fit.select(largest_entries(A, x0, k)[0])
+        yield fit.iterate()
     while True:
         best, _ = A.largest(fit.residual, add, fit.support)
         fit.add(best)
