@@ -1,5 +1,5 @@
 """Solvers that build a support one or a few columns at a time."""
 
-from csbench.solvers.greedy.omp import omp
+from csbench.solvers.greedy import foba, joint, omp
 
-__all__ = ["omp"]
+__all__ = ["foba", "joint", "omp"]

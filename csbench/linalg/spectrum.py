@@ -1,0 +1,57 @@
+"""The singular values of a matrix, and the size limit of the solvers that hold dense factors."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from csbench.errors import NotApplicableError, size_text
+from csbench.linalg.kernels import Array
+from csbench.linalg.operators.base import Operator, double
+
+MOST_ENTRIES = 2**26
+COPIES = 4  # the most arrays as large as A that such a solver holds at once
+
+
+class Spectrum(NamedTuple):
+    """A = U diag(values) V*, without the values that are zero but for rounding.
+
+    V is not kept: it is as large as A, and products with A do its work.
+    """
+
+    U: Array
+    values: Array
+
+
+def dense_bytes(m: int, n: int, **_: Any) -> int:
+    """The working memory of a solver that holds dense factors of a real m x n matrix.
+
+    Raises NotApplicableError if the matrix is over the limit.
+    """
+    needed = COPIES * 8 * m * n
+    if m * n > MOST_ENTRIES:
+        raise NotApplicableError(
+            f"this solver holds dense arrays as large as A, about {size_text(needed)} at "
+            f"{m:,} x {n:,}, and takes at most {MOST_ENTRIES:,} entries; "
+            "amp, niht and bp need only products with A"
+        )
+    return needed
+
+
+def dense_entries(A: Operator) -> Array:
+    """A as an array in double precision, if it is within the limit."""
+    dense_bytes(*A.shape)
+    return np.asarray(A.to_array(), double(A.dtype))
+
+
+def spectrum(A: Operator, **_: Any) -> Spectrum:
+    """The left singular vectors and the singular values, found once and kept with the operator."""
+
+    def decompose() -> Spectrum:
+        factor = dense_entries(A)
+        if A.shape[0] < A.shape[1]:  # A = R* Q*, and the small R* has the same U and values
+            factor = np.linalg.qr(factor.conj().T, mode="r").conj().T
+        U, values, _ = np.linalg.svd(factor, full_matrices=False)
+        rank = np.count_nonzero(values > max(1e-13, 4 * np.finfo(A.dtype).eps) * values[0])
+        return Spectrum(U[:, :rank].copy(), values[:rank])
+
+    return A.shared(("spectrum", A.unit), decompose)
