@@ -4,7 +4,6 @@ import numpy as np
 from scipy.linalg import cholesky, get_lapack_funcs
 
 from csbench.linalg.fits.base import Iterate
-from csbench.linalg.fits.least_squares import least_squares
 from csbench.linalg.kernels import NO_INDICES, Array, norm
 from csbench.linalg.operators.base import Operator, double
 from csbench.linalg.operators.structured import Structured, entries_of
@@ -43,17 +42,11 @@ def sbl(A: Operator, b: Array, k: int | None) -> Iterates:
         gamma = np.concatenate((gamma, excess[new] / s[new]))
         if len(gamma) == 0:
             return "unchanged"
-        if noise <= ROUNDING * np.max(gamma * energies[model.support]):
-            # Without noise the posterior mean is the least-squares fit, and the prior has no say.
-            entries = entries_of(model.support, L)
-            fit = least_squares(A, b, capacity=len(entries), change=len(entries))
-            fit.select(entries)
-            yield fit.iterate()
-            return "unchanged"
-        X, variances, explained = model.posterior(B, gamma, noise)
+        floor = ROUNDING * np.max(gamma * energies[model.support])  # less noise is as good as none
+        X, variances, explained = model.posterior(B, gamma, max(noise, floor))
         R, before = B - model.columns.T @ X, R
         yield Iterate(entries_of(model.support, L), X.ravel(), residual := norm(R.ravel()))
-        if norm((R - before).ravel()) <= SETTLED * residual:
+        if noise <= floor or norm((R - before).ravel()) <= SETTLED * residual:
             return "unchanged"
 
         determined = np.maximum(1 - variances / gamma, ROUNDING)  # by b, not by the prior

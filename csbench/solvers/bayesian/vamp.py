@@ -49,14 +49,14 @@ def vamp(
         a2, one_less_a2 = (n - len(s) + unfitted.sum()) / n, fitted.sum() / n
         r1, v1 = r2 + A.rmatvec(U @ (inverse * z)) / one_less_a2, v2 * a2 / one_less_a2
         # The noise is that estimate's squared residual over its degrees of freedom.
-        noise = (norm(unfitted * z) ** 2 + beyond) / (unfitted.sum() + m - len(s))
+        noise = (norm(unfitted * z) ** 2 + beyond) / (m - len(s) + unfitted.sum())
         noise = max(noise, ROUNDING * v2 * s[-1] ** 2)
         A.info["noise_std"] = float(noise**0.5)
 
         previous, (x, a1, prior) = x, denoise(prior, r1, v1)
-        yield Iterate(np.arange(n), x, norm(b - A.matvec(x)))
+        yield Iterate(np.arange(n), x, residual := norm(b - A.matvec(x)))
         if norm(x - previous) <= max(SETTLED * (n * a1 * v1) ** 0.5, ROUNDING * norm(x)):
-            return "unchanged"
+            return "unchanged" if residual <= norm(b) else "diverged"
         a1 = min(max(a1, MARGIN), 1 - MARGIN)
         r2 = damping * (x - a1 * r1) / (1 - a1) + (1 - damping) * r2
         v2 = (damping * (v1 * a1 / (1 - a1)) ** 0.5 + (1 - damping) * v2**0.5) ** 2
