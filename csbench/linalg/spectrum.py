@@ -54,4 +54,4 @@ def spectrum(A: Operator, **_: Any) -> Spectrum:
         rank = np.count_nonzero(values > max(1e-13, 4 * np.finfo(A.dtype).eps) * values[0])
         return Spectrum(U[:, :rank].copy(), values[:rank])
 
-    return A.shared(("spectrum", A.unit), decompose)
+    return A.shared(("spectrum", A.weights.tobytes()), decompose)
