@@ -8,7 +8,7 @@ import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, create_model
 
@@ -28,8 +28,30 @@ def keywords(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     return {name: p for name, p in parameters.items() if p.kind is p.KEYWORD_ONLY}
 
 
+class Option(NamedTuple):
+    """An option as `csbench list` and the manual show it."""
+
+    name: str
+    default: str  # as a config would spell it; empty if there is none
+    meaning: str  # with the choices, if there are only a few
+    required: bool
+    whole: bool  # it takes only whole numbers
+
+    @classmethod
+    def of(cls, parameter: inspect.Parameter) -> "Option":
+        kind, *notes = get_args(parameter.annotation)
+        meaning = next((note.description for note in notes if hasattr(note, "description")), "")
+        if get_origin(kind) is Literal:
+            meaning += f" ({', '.join(map(str, get_args(kind)))})"
+        required = parameter.default is parameter.empty
+        default = "" if required or parameter.default is None else str(parameter.default).lower()
+        return cls(parameter.name, default, meaning, required, kind in (int, int | None))
+
+
 @dataclass(frozen=True)
 class Entry(Generic[Traits]):
+    """A registered function, with what its users must know about it."""
+
     name: str
     function: Callable[..., Any]
     traits: Traits
@@ -69,11 +91,15 @@ class Entry(Generic[Traits]):
             message = f"{self.name} option {name} {cause}, not {fault['input']!r}"
             raise InputError(message, (name,)) from None
         values = {name: getattr(checked, name) for name in sorted(options)}
-        given = {name: v for name, v in values.items() if v != self.parameters[name].default}
+        given = {name: v for name, v in values.items() if not self._is_default(name, v)}
         if self.either and given.keys() >= set(self.either):
             first, second = self.either
             raise InputError(f"{self.name} takes `{first}` or `{second}`, not both", (second,))
         return given
+
+    def _is_default(self, name: str, value: Any) -> bool:
+        default = self.parameters[name].default
+        return value is None if default is None else (value == default) is True
 
 
 class Registry(Generic[Traits]):
@@ -100,6 +126,12 @@ class Registry(Generic[Traits]):
             return function
 
         return register
+
+    def options(self, entry: Entry[Traits] | None = None) -> list[Option]:
+        """An entry's own options or, given no entry, those that all entries take."""
+        if entry is None:
+            return list(map(Option.of, self.common.values()))
+        return [Option.of(p) for name, p in entry.parameters.items() if name not in self.common]
 
     def __getitem__(self, name: str) -> Entry[Traits]:
         entry = self._entries.get(canonical(name)) if isinstance(name, str) else None

@@ -1,15 +1,16 @@
 """The commands that show what csbench has: `list`, `init` and `schema`."""
 
-import inspect
 import json
-import typing
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from csbench.config.bundled import bundled_config, bundled_configs, headline
 from csbench.errors import InputError
+
+if TYPE_CHECKING:
+    from csbench.registry import Option
 
 
 @click.command("list")
@@ -31,10 +32,10 @@ def list_all() -> None:
         for entry in registry:
             also = f" Also called {', '.join(entry.aliases)}." if entry.aliases else ""
             click.echo(f"  {entry.name:13} {entry.summary}{also}")
-            _options({n: p for n, p in entry.parameters.items() if n not in registry.common})
+            _show(registry.options(entry))
         if registry.common:
             click.echo(f"  every {registry.what}:")
-            _options(registry.common)
+            _show(registry.options())
         click.echo()
     click.secho("Bases", bold=True)
     click.echo("  dct, or an orthogonal wavelet of PyWavelets such as haar or db4\n")
@@ -43,15 +44,10 @@ def list_all() -> None:
         click.echo(f"  {name:13} {headline(path)}")
 
 
-def _options(parameters: dict[str, inspect.Parameter]) -> None:
-    for name, parameter in parameters.items():
-        kind, *notes = typing.get_args(parameter.annotation)
-        meaning = next((note.description for note in notes if hasattr(note, "description")), "")
-        if typing.get_origin(kind) is typing.Literal:
-            meaning += f" ({', '.join(typing.get_args(kind))})"
-        given = parameter.default not in (None, parameter.empty)
-        default = f" = {str(parameter.default).lower()}" if given else ""
-        click.echo(f"{'':18}{name}{default}: {meaning}")
+def _show(options: "list[Option]") -> None:
+    for option in options:
+        default = f" = {option.default}" if option.default else ""
+        click.echo(f"{'':18}{option.name}{default}: {option.meaning}")
 
 
 @click.command()

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from numba.core import event
 
 from csbench.engine.tasks import Context
+from csbench.linalg.compiling import always_compile
 
 T = TypeVar("T")
 
@@ -23,6 +24,7 @@ class Stopwatch(event.Listener):
         self._limit: float | None = None
         self._depth = 0
         self._compiling = 0.0
+        always_compile()
         event.register("numba:compiler_lock", self)
 
     def on_start(self, event: Any) -> None:
