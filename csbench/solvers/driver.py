@@ -121,6 +121,7 @@ def _follow(
             iterate = next(iterates)
         except StopIteration as end:
             stop = end.value
+            best = least if stop == "diverged" else best
             break
         count += 1
         residual = iterate.residual_norm

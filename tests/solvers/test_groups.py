@@ -5,6 +5,8 @@ from itertools import islice
 import numpy as np
 import pytest
 import textbook
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from instances import KINDS, error, gaussian, normal, problem
 
 import csbench
@@ -44,6 +46,29 @@ def test_the_operator_for_snapshots_is_the_kronecker_product(kind, dtype):
     best, values = operator.largest(r, 12, 6 * order[0] + np.arange(6))
     assert best.tolist() == [6 * group + i for group in order[1:3] for i in range(6)]
     assert error(values, g[best]) < close
+
+
+@settings(max_examples=60, derandomize=True, deadline=None, database=None)
+@given(
+    types=st.sampled_from([(float, float), (float, complex), (complex, complex)]),
+    block=st.sampled_from([1, 2, 5]),
+    snapshots=st.integers(1, 9),
+    count=st.integers(1, 6),
+    spread=st.sampled_from([1, 1e-3]),  # the smaller makes near-ties that int8 cannot resolve
+    seed=st.integers(0, 999),
+)
+def test_the_screen_finds_the_groups_of_the_full_scan(types, block, snapshots, count, spread, seed):
+    rng, size = np.random.default_rng(seed), block * snapshots
+    A = normal(rng, (31, 1), types[0]) + spread * normal(rng, (31, 200), types[0])
+    r = (normal(rng, (31, snapshots), types[1]) * 10 ** rng.uniform(-2, 2, snapshots)).ravel()
+    operator = Structured(csbench.as_operator(A), block, snapshots)
+    assert operator.ungrouped.screen()
+    exclude = operator.view(True, screened=False).largest(r, size)[0]
+    screened, plain = (
+        operator.view(True, s).largest(r, count * size, exclude) for s in (True, False)
+    )
+    assert np.array_equal(screened[0], plain[0])
+    assert error(screened[1], plain[1]) < 1e-12
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.complex128])

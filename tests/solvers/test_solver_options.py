@@ -174,9 +174,7 @@ def test_omp_stopped_by_tol_needs_no_k(tol):
     assert error(result.x, orthogonal_mp(A, b, tol=(tol * np.linalg.norm(b)) ** 2)) < 1e-9
 
 
-@pytest.mark.parametrize(
-    ("method", "options"), [("htp", {}), ("ompr", {"replace": 12, "step": 1.5})]
-)
+@pytest.mark.parametrize(("method", "options"), [("htp", {}), ("ompr", {"replace": 24})])
 def test_stop_on_rise_returns_the_first_worse_iterate(method, options):
     rises = 0
     for seed in range(12):

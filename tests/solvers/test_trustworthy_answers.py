@@ -189,5 +189,6 @@ def test_threads_may_share_a_prepared_operator(form, options):
                 solves = [pool.submit(csbench.solve, prepared, b, 3, **options) for b in B]
                 for together, expected in zip(solves, alone, strict=True):
                     assert error(together.result().x, expected.x) < 1e-9
+                    assert together.result().info == expected.info
     finally:
         sys.setswitchinterval(interval)

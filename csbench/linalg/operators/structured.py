@@ -12,6 +12,8 @@ from csbench.linalg.kernels import NO_INDICES, Array
 from csbench.linalg.operators.base import Operator
 from csbench.linalg.operators.dense import Dense
 from csbench.linalg.operators.sparse import Sparse
+from csbench.linalg.screen.exact import Screen
+from csbench.linalg.screen.groups import leading_blocks
 from csbench.linalg.selection import contains, top
 
 
@@ -39,7 +41,7 @@ class Structured(Operator):
     ) -> None:
         m, n = matrix.shape
         super().__init__((m * snapshots, n * snapshots), matrix.dtype)
-        self._matrix, self._block = matrix, block
+        self._matrix, self._block, self._searches = matrix, block, 0
         self.group, self.snapshots, self.nonnegative = block * snapshots, snapshots, nonnegative
         self.explicit, self.screened = matrix.explicit, matrix.screened
         self.weights, self.info = np.repeat(matrix.weights, snapshots), matrix.info
@@ -62,8 +64,7 @@ class Structured(Operator):
     def take_rows(self, rows: Array) -> "Structured":
         """`rows` holds whole rows of B: the L entries of each, one after another."""
         L = self.snapshots
-        matrix = self._matrix.take_rows(rows[::L] // L)
-        matrix = matrix.view(unit=False)
+        matrix = self._matrix.take_rows(rows[::L] // L).view(unit=False)
         matrix.info = self.info
         return self._like(matrix)
 
@@ -125,7 +126,24 @@ class Structured(Operator):
 
     def largest(self, r: Array, count: int, exclude: Array = NO_INDICES) -> tuple[Array, Array]:
         """The groups of A* r with the largest norms, up to `count` entries, outside `exclude`."""
-        return self._largest_of(self.rmatvec(r), count, exclude)
+        size, screen = self.group, self._screen()
+        if screen is None or 4 * count >= self.shape[1]:
+            return self._largest_of(self.rmatvec(r), count, exclude)
+        self.count_product()
+        R = r.reshape(-1, self.snapshots).astype(np.promote_types(r.dtype, self.dtype), copy=False)
+        groups = leading_blocks(screen, R.T.copy(), self._block, count // size, exclude // size)
+        columns = entries_of(groups, self._block)
+        exact = np.column_stack([self._matrix.correlate(columns, one) for one in R.T.copy()])
+        best, correlations = self._largest_of(exact.ravel(), count, NO_INDICES)
+        return entries_of(groups, size)[best], correlations
+
+    def _screen(self) -> Screen | None:
+        """The matrix's screen, if it has one and it serves. It knows magnitudes, not signs."""
+        if self.nonnegative or not isinstance(self._matrix, Dense):
+            return None
+        self._searches += 1
+        self._matrix.expect(searches=2 * self._searches)  # a long solve tends to go on
+        return self._matrix.screen()
 
     def gradient(self, r: Array, support: Array, count: int) -> tuple[Array, Array, Array]:
         correlations = self.rmatvec(r)
