@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 REFERENCE := results/reference
 
-.PHONY: demo test lint smoke bench paper
+.PHONY: demo test lint smoke docs bench paper
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -35,6 +35,9 @@ lint: $(VENV)/has-dev
 smoke: $(VENV)/has-dev
 	$(BIN)/python scripts/smoke.py
 
+docs: $(VENV)/has-dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs site
+
 # `make bench SECTIONS="omp bp"` runs only those.
 bench: $(VENV)/has-bench
 	PYTHONPATH=scripts $(BIN)/python -m bench $(SECTIONS)
@@ -45,3 +48,4 @@ paper: $(VENV)/has-all
 	$(BIN)/csbench plot $(REFERENCE)
 	$(BIN)/csbench check $(REFERENCE) > $(REFERENCE)/verdicts.txt
 	$(BIN)/csbench report $(REFERENCE) --output $(REFERENCE)/report.html
+	$(BIN)/python scripts/generate_docs.py

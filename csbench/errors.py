@@ -1,12 +1,16 @@
 """The errors that users see, and help with their wording."""
 
 import difflib
+import errno
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
 
 Location = tuple[str | int, ...]
+
+# A disk or a network file system has failed, or the system has run out of something.
+MACHINE_ERRNOS = {errno.EIO, errno.ESTALE, errno.ENOSPC, errno.EDQUOT, errno.ENFILE, errno.EMFILE}
 
 
 class InputError(ValueError):
@@ -21,8 +25,33 @@ class NotApplicableError(InputError):
     """A solver cannot take this problem. In an experiment that is a `skipped` row."""
 
 
+class MissingExtraError(InputError):
+    """An optional dependency is not installed on this machine."""
+
+
 class RunError(RuntimeError):
-    """A run could not go on, for a reason outside its config. Stored rows are kept."""
+    """A run could not go on, for a reason outside its config. Stored rows are kept.
+
+    A task that raises it gives no row. It is tried again in a new process before the run ends.
+    """
+
+
+def is_machine_failure(error: BaseException) -> bool:
+    """Whether an error in a worker says nothing about the solver, and so must not be stored."""
+    if isinstance(error, OSError):
+        return error.errno in MACHINE_ERRNOS
+    return isinstance(error, RunError | MissingExtraError)
+
+
+@contextmanager
+def blaming_machine() -> Iterator[None]:
+    """For a worker's use of inputs that the run has checked: if they fail now, the machine has."""
+    try:
+        yield
+    except NotApplicableError:
+        raise
+    except (InputError, OSError, ImportError) as error:
+        raise RunError(str(error)) from error
 
 
 @contextmanager
@@ -51,7 +80,7 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
-        raise InputError(
+        raise MissingExtraError(
             f"{purpose} needs the package {module!r}: "
             f"install csbench's `{extra}` extra, as in pip install '.[{extra}]'"
         ) from error

@@ -1,1 +1,1 @@
-"""Executors and the store. They know tasks and rows, not what is in them."""
+"""Worker processes and Dask. They know tasks and rows, not what is in them."""

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from distributed import Client, WorkerPlugin, get_worker
+from distributed import Client, SchedulerPlugin, WorkerPlugin, get_worker
 
 import csbench
 from csbench.engine.dispatch import Done, Report
@@ -83,6 +83,18 @@ class _RunSetup(WorkerPlugin):
         shutil.rmtree(self.folder, ignore_errors=True)
 
 
+class _Cleanup(SchedulerPlugin):
+    """Takes a run's `_RunSetup` off the cluster if its client goes away without doing so."""
+
+    def __init__(self, name: str, client: str) -> None:
+        self.name, self.client = name, client
+
+    def remove_client(self, scheduler: Any, client: str) -> None:
+        if client == self.client:
+            scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, self.name)
+            scheduler.loop.add_callback(scheduler.remove_plugin, self.name)
+
+
 def _perform(plugin: str, job: bytes) -> list[Row]:
     worker = get_worker()
     run_setup: Any = worker.plugins[plugin]
@@ -92,12 +104,15 @@ def _perform(plugin: str, job: bytes) -> list[Row]:
 
 
 class ClusterExecutor:
+    """An `Executor` that submits each job as one Dask task."""
+
     def __init__(self, client: Client, files: Mapping[str, str], most: int | None) -> None:
         """`most` limits the jobs that run at once."""
         self._client, self._most = client, most
         self._run_setup = _RunSetup(files)
         self._futures: set[Any] = set()
         self._threads, self._counted = 1, -1.0
+        client.register_plugin(_Cleanup(self._run_setup.name, client.id))
         client.register_plugin(self._run_setup)
 
     def slots(self) -> int:
@@ -128,3 +143,4 @@ class ClusterExecutor:
             with contextlib.suppress(OSError):
                 self._client.cancel(list(self._futures))
                 self._client.unregister_worker_plugin(self._run_setup.name)
+                self._client.unregister_scheduler_plugin(self._run_setup.name)

@@ -8,16 +8,18 @@ import contextlib
 import io
 import os
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from csbench.engine.tasks import Job, Row, failure
-from csbench.errors import RunError
+from csbench.errors import RunError, blaming_machine
 
 ONE_THREAD = dict.fromkeys(
     (
@@ -34,11 +36,13 @@ ONE_THREAD = dict.fromkeys(
 KEEP_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 TICK = 0.05  # seconds between looks at the alarm
 NAP = 0.003  # seconds for which rows may gather
+RETRY_PAUSES = (0.5, 3.0)  # seconds before each further try of a task that the machine failed
+# What reading from a worker, or writing to it, raises once it has died.
 GONE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
 
 class _BatchingReader(io.RawIOBase):
-    """A pipe that naps before each read. To wake a reader costs as much as a quick task does."""
+    """Sleeps before each read, so that rows gather: waking a reader costs a quick task's time."""
 
     def __init__(self, pipe: Any) -> None:
         self._pipe = pipe
@@ -60,6 +64,7 @@ class Supervisor:
     def __init__(self, files: Mapping[str, str]) -> None:
         self._files = dict(files)
         self._process: Any = None
+        self._scratch: str | None = None
         self._deadline: float | None = None
         self._timed_out = False
         self._closed = threading.Event()
@@ -67,35 +72,51 @@ class Supervisor:
         threading.Thread(target=self._watch, daemon=True).start()
 
     def perform(self, job: Job) -> Iterator[Row]:
-        """One row for each task, in order."""
-        done = 0
+        """One row for each task, in order. Raises `RunError` if the machine keeps failing one."""
+        done, pauses = 0, iter(RETRY_PAUSES)
         while done < len(job):
-            if self._process is None or self._process.poll() is not None:
-                self._start()
             try:
-                self._send(job[done:])
-                while done < len(job):
-                    yield self._next_row()
-                    done += 1
-            except GONE:
-                yield self._row_for_dead_worker()
-                done += 1
+                for row in self._rows(job[done:]):
+                    done, pauses = done + 1, iter(RETRY_PAUSES)
+                    yield row
+            except RunError:
+                self._stop()
+                pause = next(pauses, None)
+                if pause is None or self._closed.wait(pause):
+                    raise
 
     def close(self) -> None:
+        self._closed.set()
+        self._stop()
+
+    def _rows(self, job: Job) -> Iterator[Row]:
+        """The rows that one process gives. If it dies, the last is for the task it was doing."""
+        if self._process is None or self._process.poll() is not None:
+            self._start()
+        try:
+            self._send(job)
+            for _ in job:
+                yield self._next_row()
+        except GONE:
+            yield self._row_for_dead_worker()
+
+    def _stop(self) -> None:
         with self._starting:
-            self._closed.set()
             if self._process:
                 self._kill()
                 self._process.wait()
+            if self._scratch:
+                shutil.rmtree(self._scratch, ignore_errors=True)
 
     def _start(self) -> None:
         paths = os.pathsep.join(os.path.realpath(path) for path in sys.path)
-        with self._starting:
+        with self._starting, blaming_machine():
             if self._closed.is_set():
                 raise RunError("the run has ended")
             self._deadline, self._timed_out = None, False
+            self._scratch = tempfile.mkdtemp(prefix="csbench-")
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-u", "-m", "csbench.engine.worker"],
+                [sys.executable, "-P", "-u", "-m", "csbench.engine.worker", self._scratch],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=KEEP_PAGES | os.environ | ONE_THREAD | {"PYTHONPATH": paths},
@@ -117,14 +138,19 @@ class Supervisor:
         while isinstance(message := pickle.load(self._messages), tuple):
             self._deadline = None if message[0] is None else time.monotonic() + message[0]
         self._deadline = None
+        if isinstance(message, str):
+            raise RunError(
+                f"a worker could not run a trial, through no fault of the solver: {message}\n"
+                "Finished trials are stored. Once this is mended, a rerun computes the rest."
+            )
         return message
 
     def _row_for_dead_worker(self) -> Row:
         # A signal to the whole run reaches its workers too. That is not the task's fault.
         if self._closed.wait(0.2):
             raise RunError("the run has ended")
-        self._kill()
-        code = self._process.wait()
+        self._stop()
+        code = self._process.returncode
         for pipe in (self._process.stdin, self._process.stdout):
             with contextlib.suppress(OSError):
                 pipe.close()
@@ -134,7 +160,10 @@ class Supervisor:
         return failure("error", f"the worker process died with {cause}")
 
     def _watch(self) -> None:
-        """Kills on the second look past a deadline: after a pause here, the row may be waiting."""
+        """Kill the worker once its deadline has passed on two looks in a row.
+
+        One look is too few: this process may have been paused, with the row already in the pipe.
+        """
         overdue = None
         while not self._closed.wait(TICK):
             deadline = self._deadline

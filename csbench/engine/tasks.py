@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 Row = dict[str, Any]
 T = TypeVar("T")
+
+ELAPSED = "_elapsed"  # the key under which a worker adds to a row the seconds of its whole task
 
 
 @dataclass
@@ -15,6 +18,7 @@ class Context:
     files: Mapping[str, str]  # where each of the run's data files is on this machine
     # Has the process killed if this many seconds pass before the next call. None disarms.
     alarm: Callable[[float | None], None] = lambda seconds: None
+    scratch: Path | None = None  # a folder on `sys.path` that is deleted when the worker ends
     _made: dict[Any, Any] = field(default_factory=dict)
 
     def once(self, make: Callable[["Context"], T]) -> T:
@@ -25,7 +29,7 @@ class Context:
 
 
 class Task(Protocol):
-    """Picklable work that gives one row."""
+    """Picklable work that gives one row. It raises `RunError` if the machine is at fault."""
 
     def run(self, context: Context) -> Row: ...
 
@@ -34,4 +38,5 @@ Job = Sequence[Task]  # tasks that one process does in order
 
 
 def failure(status: str, message: str) -> Row:
+    """The row of a task that gave no answer. The message is made safe to store as UTF-8."""
     return {"status": status, "message": message.encode(errors="backslashreplace").decode()}

@@ -1,30 +1,36 @@
 """The worker process: reads jobs from standard input and writes each task's row as it ends.
 
-It writes None once it is ready, a dict for a row, and `(seconds,)` to set its alarm.
+It writes None once it is ready, a dict for a row, and `(seconds,)` to set its alarm. A string
+says why this machine could not do the task, and is the last that the process writes.
 """
 
 import ctypes
 import os
 import pickle
 import queue
+import shutil
 import signal
 import sys
 import threading
+import time
 import traceback
+from pathlib import Path
 from typing import Any, BinaryIO
 
-from csbench.engine.tasks import Context, failure
+from csbench.engine.tasks import ELAPSED, Context, Row, Task, failure
+from csbench.errors import is_machine_failure
 
 PR_SET_PDEATHSIG = 1
+GUARD_SECONDS = 0.1  # between the guard's looks at the worker
 
 
-def main() -> None:
+def main(scratch: Path) -> None:
     if sys.platform == "linux":  # ends even a solver that never lets another thread run
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
-    source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    # A solver may print or read without disturbing the messages.
-    os.dup2(2, 1)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    source, sink = _private_pipes()
+    if hasattr(os, "fork"):
+        _start_guard(scratch)
+    sys.path.append(str(scratch))
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(source, inbox), daemon=True).start()
 
@@ -35,15 +41,61 @@ def main() -> None:
         except OSError:
             os._exit(0)
 
-    context = Context(pickle.loads(inbox.get()), lambda seconds: send((seconds,)))
+    context = Context(pickle.loads(inbox.get()), lambda seconds: send((seconds,)), scratch)
     send(None)
-    while True:
-        for task in pickle.loads(inbox.get()):
-            try:
-                row = task.run(context)
-            except BaseException as error:  # a solver may call sys.exit
-                row = failure("error", describe(error))
-            send(row)
+    try:
+        while True:
+            for task in pickle.loads(inbox.get()):
+                send(_row(task, context))
+    except Exception as error:
+        send(str(error) if is_machine_failure(error) else describe(error))
+        os._exit(0)
+
+
+def _row(task: Task, context: Context) -> Row:
+    """The task's row, or a row for its error. An error that is the machine's is raised."""
+    worker, start = os.getpid(), time.perf_counter()
+    try:
+        row = task.run(context)
+    except BaseException as error:  # a solver may call sys.exit
+        if is_machine_failure(error):
+            raise
+        row = failure("error", describe(error))
+    if os.getpid() != worker:  # the solver forked, and this is its child
+        os._exit(0)
+    return row | {ELAPSED: time.perf_counter() - start}
+
+
+def _private_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Standard input and output, moved to where a solver and its children cannot disturb them."""
+    source, sink = os.dup(0), os.dup(1)
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(2, 1)
+    os.dup2(nowhere, 0)
+
+    def let_go() -> None:  # a child that held the pipes open would hide the worker's death
+        os.dup2(nowhere, source)
+        os.dup2(nowhere, sink)
+
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=let_go)
+    return os.fdopen(source, "rb"), os.fdopen(sink, "wb")
+
+
+def _start_guard(scratch: Path) -> None:
+    """Fork a process that outlives the worker just long enough to end all that it started.
+
+    The supervisor does the same, but the worker may have died because the supervisor was killed.
+    """
+    worker = os.getpid()
+    if os.fork() == 0:
+        try:
+            while os.getppid() == worker:
+                time.sleep(GUARD_SECONDS)
+            shutil.rmtree(scratch, ignore_errors=True)
+            os.killpg(worker, signal.SIGKILL)
+        finally:
+            os._exit(0)
 
 
 def _listen(source: BinaryIO, inbox: "queue.SimpleQueue[bytes]") -> None:
@@ -62,4 +114,4 @@ def describe(error: BaseException) -> str:
 
 
 if __name__ == "__main__":
-    main()
+    main(Path(sys.argv.pop()))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from csbench.errors import RunError
+from csbench.files.retrying import retrying
 
 DRAFTS = ".csbench-*.tmp"
 
@@ -25,7 +26,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
+        retrying(draft.replace, target)
     except OSError as error:
         raise RunError(f"cannot write {path}: {error.strerror or error}") from None
     finally:

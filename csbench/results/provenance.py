@@ -12,9 +12,10 @@ import threadpoolctl
 
 import csbench
 from csbench.engine.machine import usable_cores
-from csbench.errors import InputError
+from csbench.errors import InputError, RunError
 from csbench.files import write_bytes
-from csbench.results.store import FORMAT_VERSION, require_known_format
+from csbench.files.retrying import retrying
+from csbench.results.row_files import FORMAT_VERSION, require_known_format
 
 PROVENANCE = "provenance.json"
 FIELDS = {"kind": str, "inputs": dict, "runs": list}
@@ -36,10 +37,12 @@ def read_provenance(folder: Path) -> dict[str, Any]:
     path = folder / PROVENANCE
     damaged = DamagedError(f"{path} is missing or damaged; run the config again")
     try:
-        record = json.loads(path.read_bytes())
+        record = json.loads(retrying(path.read_bytes))
         version = int(record["format_version"])
-    except (OSError, ValueError, KeyError, TypeError, OverflowError):
+    except (FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError, OverflowError):
         raise damaged from None
+    except OSError as error:  # the file may be sound, so it must not be written anew
+        raise RunError(f"cannot read {path}: {error.strerror}") from None
     require_known_format(version, path)
     if not all(isinstance(record.get(key), kind) for key, kind in FIELDS.items()):
         raise damaged

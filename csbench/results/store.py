@@ -5,39 +5,49 @@ ends. A merge deletes its sources only afterwards, so an id may stand twice: the
 """
 
 import contextlib
+import errno
 import itertools
 import logging
+import re
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
 from csbench.engine.tasks import Row
-from csbench.errors import InputError
-from csbench.files.atomic import DRAFTS, replacing
+from csbench.errors import InputError, RunError
+from csbench.files.atomic import DRAFTS
+from csbench.files.retrying import retrying
+from csbench.results import row_files
+from csbench.results.row_files import plain as plain
 
-FORMAT_VERSION = 1
 FLUSH_SECONDS = 1.0
 MOST_NEW_PARTS = 100  # before they are merged into one
-ROW_GROUP = 2**16
+PART_NAME = re.compile(r"\d{9}\.parquet")
+
+Revision = Callable[[pa.Table], pa.Table]
 
 log = logging.getLogger("csbench")
 
 
 class Store:
-    """In memory, repeated text is dictionary-encoded. On disk the schema is `schema`."""
+    """The rows of one results folder.
 
-    def __init__(self, folder: Path, schema: pa.Schema) -> None:
+    Every table that is read has the columns of `schema`, and any others that a stored file has.
+    A row may bring new columns. Keys that are `ignored` or start with `_` are not stored.
+    """
+
+    def __init__(self, folder: Path, schema: pa.Schema, ignored: Collection[str] = ()) -> None:
         self.folder = folder
-        self.schema = schema.with_metadata({"csbench_format": str(FORMAT_VERSION)})
+        self.schema = schema.with_metadata(row_files.METADATA)
         self.whole = folder / "trials.parquet"
         self._parts = folder / "parts"
+        self._ignored = ignored
         self._buffer: list[Row] = []
         self._new_parts: list[Path] = []
         self._flushed = 0.0
@@ -57,11 +67,8 @@ class Store:
         with lock:
             self._writing = True
             for folder in (self.folder, self._parts):
-                for leftover in folder.glob(DRAFTS):
-                    leftover.unlink()
-            for path in self._files(self.parts()):  # later reads take only some of the columns
-                with self._noting_damage(path):
-                    _verify(path)
+                _delete(folder.glob(DRAFTS))
+            self._each_sound(self._files(), row_files.verify)  # later reads skip most columns
             try:
                 yield
             finally:
@@ -69,20 +76,24 @@ class Store:
                 self._writing = False
 
     def parts(self) -> list[Path]:
-        return sorted(self._parts.glob("[0-9]" * 9 + ".parquet"))
+        return [path for path in _listing(self._parts) if PART_NAME.fullmatch(path.name)]
 
-    def _files(self, parts: list[Path]) -> list[Path]:
-        return [self.whole] * self.whole.exists() + parts
+    def columns(self) -> pa.Schema:
+        """The schema of all that `read` gives, from the files' footers alone."""
+        return row_files.joint_schema([self.schema, *self._each_file(row_files.read_schema)])
 
     def read(self, columns: Sequence[str] | None = None) -> pa.Table:
-        """Every row once. A damaged file is named in a warning; a writer also sets it aside."""
-        while True:
-            parts = self.parts()
-            try:
-                return self._read(self._files(parts), columns)
-            except FileNotFoundError:  # a run has just merged it
-                if parts == self.parts():
-                    raise
+        """Every row once. A damaged file is named in a warning; a writer also sets it aside.
+
+        A name in `columns` that neither the schema nor any file has gives a column of nulls.
+        """
+        names = None if columns is None else dict.fromkeys(("id", *columns))
+        declared = pa.schema(f for f in self.schema if names is None or f.name in names)
+        table = _latest([declared.empty_table(), *self._each_file(row_files.read_rows, names)])
+        for name in names or ():
+            if name not in table.column_names:
+                table = table.append_column(name, pa.nulls(len(table), pa.float64()))
+        return table
 
     def add(self, rows: Iterable[Row]) -> None:
         self._buffer += rows
@@ -90,24 +101,25 @@ class Store:
             self.flush()
 
     def flush(self) -> None:
+        """Write the rows that were added to a new part, and merge the parts if they are many."""
         if not self._buffer:
             return
         self._flushed = time.monotonic()
-        self._new_parts.append(self._write_part(pa.Table.from_pylist(self._buffer, self.schema)))
+        keys = dict.fromkeys(itertools.chain.from_iterable(self._buffer))
+        names = (key for key in keys if key not in self._ignored and not key.startswith("_"))
+        table = row_files.table_of(self._buffer, names, self.schema)
+        self._new_parts.append(self._write_part(table))
         self._buffer = []
         if len(self._new_parts) >= MOST_NEW_PARTS:
             sources, self._new_parts = self._new_parts, []
-            self._write_part(self._read(sources, None))
-            for path in sources:
-                path.unlink(missing_ok=True)
+            tables = self._each_sound(sources, row_files.read_rows, None)
+            self._write_part(_latest([self.schema.empty_table(), *tables]))
+            _delete(sources)
 
     def compact(
-        self,
-        revise: Callable[[pa.Table], pa.Table],
-        order: Sequence[str],
-        revised: Sequence[str] | None = None,
+        self, revise: Revision, order: Sequence[str], revised: Sequence[str] | None = None
     ) -> None:
-        """Leave one sorted file, which holds `revise` of every row.
+        """Leave one file, sorted by the columns `order`, which holds `revise` of every row.
 
         `revised` names the columns that `revise` needs. They show whether there is work to do.
         """
@@ -119,22 +131,20 @@ class Store:
             _release_memory()
         self._remove(parts)
 
-    def _write_sorted(self, table: pa.Table, order: Sequence[str]) -> None:
-        self._write(self.whole, table, pc.sort_indices(table, [(n, "ascending") for n in order]))
-
-    def _is_revised(
-        self, revise: Callable[[pa.Table], pa.Table], columns: Sequence[str] | None
-    ) -> bool:
-        stored = self.read(columns)
-        return self.whole.exists() and _same(stored, revise(stored))
-
     def clear(self) -> None:
-        self.whole.unlink(missing_ok=True)
+        _delete([self.whole])
         self._remove(self.parts())
 
+    def _write_sorted(self, table: pa.Table, order: Sequence[str]) -> None:
+        positions = pc.sort_indices(table, [(name, "ascending") for name in order])
+        row_files.write_rows(self.whole, table, positions)
+
+    def _is_revised(self, revise: Revision, columns: Sequence[str] | None) -> bool:
+        stored = self.read(columns)
+        return self.whole in self._files() and _same(stored, revise(stored))
+
     def _remove(self, parts: list[Path]) -> None:
-        for path in parts:  # oldest first, so that no replaced row comes back
-            path.unlink(missing_ok=True)
+        _delete(parts)  # oldest first, so that no replaced row comes back
         self._new_parts = []
         with contextlib.suppress(OSError):
             self._parts.rmdir()
@@ -142,48 +152,45 @@ class Store:
     def _write_part(self, table: pa.Table) -> Path:
         number = max((int(path.stem) for path in self.parts()), default=0) + 1
         path = self._parts / f"{number:09d}.parquet"
-        self._write(path, table, np.arange(len(table)))
+        row_files.write_rows(path, table, np.arange(len(table)))
         return path
 
-    def _write(self, path: Path, table: pa.Table, order: Any) -> None:
-        with (
-            replacing(path) as file,
-            pq.ParquetWriter(file, self.schema, compression="zstd", write_page_checksum=True) as to,
-        ):
-            for start in range(0, len(table), ROW_GROUP):
-                to.write_table(table.take(order[start : start + ROW_GROUP]).cast(self.schema))
+    def _files(self) -> list[Path]:
+        parts = self.parts()  # first, so that rows which a merge moves meanwhile are not missed
+        return [self.whole] * (self.whole in _listing(self.folder)) + parts
 
-    def _read(self, paths: list[Path], columns: Sequence[str] | None) -> pa.Table:
-        text = pa.dictionary(pa.int32(), pa.string())
-        schema = pa.schema(
-            field.with_type(text) if field.type == pa.string() and field.name != "id" else field
-            for field in self.schema
-            if columns is None or field.name in ("id", *columns)
-        )
-        tables = [schema.empty_table()]
+    def _each_file(self, read: Callable[..., Any], *arguments: Any) -> list[Any]:
+        """`read` of every sound file, oldest first, even while another process merges them."""
+        while True:
+            paths = self._files()
+            try:
+                return self._each_sound(paths, read, *arguments)
+            except FileNotFoundError:
+                if paths == self._files():
+                    raise
+
+    def _each_sound(
+        self, paths: list[Path], read: Callable[..., Any], *arguments: Any
+    ) -> list[Any]:
+        """`read` of each file that is not damaged. Only a failed parse or checksum is damage."""
+        results = []
         for path in paths:
-            with self._noting_damage(path):
-                tables.append(_read_file(path, schema))
-        table = pa.concat_tables(tables)
-        if len(paths) > 1 and len(ids := pc.unique(table["id"])) < len(table):
-            last = len(table) - 1 - pc.index_in(ids, table["id"][::-1].combine_chunks()).to_numpy()
-            table = table.take(np.sort(last))
-        return table
-
-    @contextlib.contextmanager
-    def _noting_damage(self, path: Path) -> Iterator[None]:
-        try:
-            yield
-        except (FileNotFoundError, PermissionError, MemoryError):
-            raise
-        except (pa.ArrowException, OSError) as error:
-            self._report_damage(path, error)
+            try:
+                results.append(retrying(read, path, *arguments))
+            except (FileNotFoundError, MemoryError):
+                raise
+            except (pa.ArrowException, OSError, UnicodeError) as error:
+                # Arrow's own complaints have no error number. EINVAL is a seek to a wild offset.
+                if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+                    raise RunError(f"cannot read {path}: {error.strerror}") from None
+                self._report_damage(path, error)
+        return results
 
     def _report_damage(self, path: Path, error: Exception) -> None:
         remedy = "a rerun computes its rows again"
         if self._writing:
             names = (path.with_name(f"{path.name}.damaged{i or ''}") for i in itertools.count())
-            aside = path.rename(next(name for name in names if not name.exists()))
+            aside = retrying(path.rename, next(name for name in names if not name.exists()))
             remedy = f"it is kept as {aside.name}, and its rows are computed again"
         elif path in self._damaged:
             return
@@ -192,46 +199,38 @@ class Store:
 
 
 def stored_schema(folder: Path) -> pa.Schema | None:
+    """The columns of a folder's files, or None if it has no sound file."""
     for path in (folder / "trials.parquet", *sorted(folder.glob("parts/*.parquet"))):
         with contextlib.suppress(OSError, pa.ArrowException):
-            return pq.read_schema(path)
+            return row_files.read_schema(path)
     return None
 
 
-def require_known_format(version: int, path: Path) -> None:
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this csbench reads up to "
-            f"{FORMAT_VERSION}: upgrade csbench"
-        )
+def _listing(folder: Path) -> list[Path]:
+    """Unlike `glob` and `exists`, this never takes an I/O error to mean that a file is absent."""
+    try:
+        return retrying(lambda: sorted(folder.iterdir()))
+    except (FileNotFoundError, NotADirectoryError):
+        return []
 
 
-def _read_file(path: Path, schema: pa.Schema) -> pa.Table:
-    """Columns that the file lacks, since a later release added them, are null."""
-    text = [field.name for field in schema if pa.types.is_dictionary(field.type)]
-    with path.open("rb") as file:
-        declared = pq.read_schema(file)
-        require_known_format(int((declared.metadata or {}).get(b"csbench_format", 1)), path)
-        if "id" not in declared.names:
-            raise InputError(f"{path} was not written by csbench: move it away")
-        present = [name for name in schema.names if name in declared.names]
-        encoded = [name for name in text if name in present]
-        table = pq.ParquetFile(file, read_dictionary=encoded, page_checksum_verification=True).read(
-            present, use_threads=False
-        )
-    columns = [table[f.name] if f.name in present else pa.nulls(len(table), f.type) for f in schema]
-    return pa.table(columns, names=schema.names).cast(schema)
+def _delete(paths: Iterable[Path]) -> None:
+    for path in paths:
+        retrying(path.unlink, missing_ok=True)
 
 
-def _verify(path: Path) -> None:
-    """Check every page, a group of rows at a time."""
-    with pq.ParquetFile(path, page_checksum_verification=True) as file:
-        for group in range(file.num_row_groups):
-            file.read_row_group(group, use_threads=False)
+def _latest(tables: list[pa.Table]) -> pa.Table:
+    """The rows of the tables, but of those that share an id only the last."""
+    table = row_files.joined(tables)
+    several = sum(len(one) > 0 for one in tables) > 1
+    if several and len(ids := pc.unique(table["id"])) < len(table):
+        last = len(table) - 1 - pc.index_in(ids, table["id"][::-1].combine_chunks()).to_numpy()
+        return table.take(np.sort(last))
+    return table
 
 
 def _release_memory() -> None:
-    """Arrow keeps what it frees, and merging is a run's peak."""
+    """Arrow keeps what it frees, and merging is when a run needs the most memory."""
     pa.default_memory_pool().release_unused()
 
 

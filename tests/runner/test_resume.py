@@ -158,20 +158,3 @@ def test_a_newer_format_or_another_kind_is_refused(project):
     path.write_text(path.read_text().replace('"format_version": 1', '"format_version": 99'))
     assert "upgrade csbench" in project.cli("run", "a.yaml", "--force", status=2).stderr
     assert len(project.rows("a")) == 16
-
-
-def test_the_engine_merges_parts_and_keeps_the_latest_row(tmp_path, monkeypatch):
-    import pyarrow as pa
-
-    from csbench.results import store
-
-    monkeypatch.setattr(store, "MOST_NEW_PARTS", 4)
-    rows = store.Store(tmp_path, pa.schema([("id", "string"), ("value", "int64")]))
-    with rows.writing():
-        for value in range(10):
-            rows.add([{"id": str(value % 7), "value": value}])
-            rows.flush()
-        assert len(rows.parts()) == 4
-        rows.compact(lambda table: table, ["id"])
-    assert pq.read_table(rows.whole)["value"].to_pylist() == [7, 8, 9, 3, 4, 5, 6]
-    assert not rows.parts()
