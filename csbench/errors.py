@@ -50,8 +50,8 @@ def blaming_machine() -> Iterator[None]:
         yield
     except NotApplicableError:
         raise
-    except (InputError, OSError, ImportError) as error:
-        raise RunError(str(error)) from error
+    except (InputError, OSError, ImportError, MemoryError) as error:
+        raise RunError(str(error) or "out of memory") from error
 
 
 @contextmanager

@@ -1,26 +1,77 @@
-"""The cores and memory that this process may use, inside a container too."""
+"""The cores and memory that this process may use, under a container, SLURM or systemd too.
+
+Those set their limits through Linux's control groups. A process belongs to one group for each
+resource, and is bound by the limits of that group and of every group above it.
+"""
 
 import math
 import os
+import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import psutil
 
-
-def _cgroup(name: str) -> list[int]:
-    """The numbers in a control group's file; none if it is absent or sets no limit."""
-    try:
-        return [int(word) for word in (Path("/sys/fs/cgroup") / name).read_text().split()]
-    except (OSError, ValueError):
-        return []
+PROC = Path("/proc/self")
+# The first is of version 1 of control groups, and the others of version 2.
+MEMORY_LIMITS = ("memory.limit_in_bytes", "memory.max", "memory.high")
+MAPPED = 400_000_000  # bytes of address space that a worker's libraries take but never fill
 
 
 def usable_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    quota = _cgroup("cpu.max")
-    return min(cores or 1, math.ceil(quota[0] / quota[1])) if quota else cores or 1
+    limits = [cores or 1]
+    for group in _groups("cpu"):
+        words = _words(group / "cpu.max")
+        words = words or _words(group / "cpu.cfs_quota_us") + _words(group / "cpu.cfs_period_us")
+        if len(words) == 2 and all(map(str.isdecimal, words)):  # no limit is "max" or -1
+            limits.append(math.ceil(int(words[0]) / int(words[1])))
+    return min(limits)
 
 
 def free_memory() -> int:
-    limits = _cgroup("memory.max") + _cgroup("memory/memory.limit_in_bytes")
-    return min([psutil.virtual_memory().available, *limits])
+    """The bytes that new processes may fill. Cached files count as free, since they give way."""
+    limits = [psutil.virtual_memory().available]
+    for group in _groups("memory"):
+        words = _words(group / "memory.stat")
+        usage = dict(zip(words[::2], words[1::2], strict=False))
+        used = int(usage.get("anon") or usage.get("total_rss") or 0)
+        caps = (word for name in MEMORY_LIMITS for word in _words(group / name))
+        limits += [int(cap) - used for cap in caps if cap.isdecimal()]
+    if sys.platform != "win32":
+        import resource
+
+        # `ulimit -v` binds each process, but a batch system that sets it means the whole job.
+        address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if address_space != resource.RLIM_INFINITY:
+            limits.append(address_space - MAPPED)
+    return max(0, min(limits))
+
+
+def _groups(controller: str) -> Iterator[Path]:
+    """The folders of this process's control group for "cpu" or "memory", and of those above it."""
+    memberships = [line.split(":", 2) for line in _text(PROC / "cgroup").splitlines()]
+    own = {name: Path(path) for _, names, path in memberships for name in names.split(",")}
+    for line in _text(PROC / "mountinfo").splitlines():
+        root, mount_point = line.split()[3:5]
+        kind, *_, options = line.partition(" - ")[2].split()
+        if kind == "cgroup2":
+            group = own.get("")
+        elif kind == "cgroup" and controller in options.split(","):
+            group = own.get(controller)
+        else:
+            continue
+        # A container may see only a part of the tree, which starts at `root`.
+        inner = group.relative_to(root) if group and group.is_relative_to(root) else Path()
+        yield from (mount_point / folder for folder in (inner, *inner.parents))
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text(errors="surrogateescape")
+    except OSError:
+        return ""
+
+
+def _words(path: Path) -> list[str]:
+    return _text(path).split()

@@ -85,6 +85,8 @@ def _column(values: list[Any], declared: pa.DataType | None) -> pa.Array:
     """Of the declared type if the values fit it; otherwise doubles, or failing that text."""
     if declared is not None:
         with suppress(pa.ArrowException, OverflowError):
+            if pa.types.is_integer(declared):  # a cast refuses a fraction, which `array` would cut
+                return pa.array(values).cast(declared)
             return pa.array(values, declared)
     numeric = all(value is None or isinstance(value, Real | np.bool_) for value in values)
     convert, kind = (float, pa.float64()) if numeric else (str, pa.string())

@@ -39,10 +39,12 @@ class Store:
     """The rows of one results folder.
 
     Every table that is read has the columns of `schema`, and any others that a stored file has.
-    A row may bring new columns. Keys that are `ignored` or start with `_` are not stored.
+    Given `ignored`, rows may bring new columns: all keys but those, and any that start with `_`.
     """
 
-    def __init__(self, folder: Path, schema: pa.Schema, ignored: Collection[str] = ()) -> None:
+    def __init__(
+        self, folder: Path, schema: pa.Schema, ignored: Collection[str] | None = None
+    ) -> None:
         self.folder = folder
         self.schema = schema.with_metadata(row_files.METADATA)
         self.whole = folder / "trials.parquet"
@@ -105,8 +107,10 @@ class Store:
         if not self._buffer:
             return
         self._flushed = time.monotonic()
-        keys = dict.fromkeys(itertools.chain.from_iterable(self._buffer))
-        names = (key for key in keys if key not in self._ignored and not key.startswith("_"))
+        names = []
+        if self._ignored is not None:
+            keys = dict.fromkeys(itertools.chain.from_iterable(self._buffer))
+            names = [key for key in keys if key not in self._ignored and not key.startswith("_")]
         table = row_files.table_of(self._buffer, names, self.schema)
         self._new_parts.append(self._write_part(table))
         self._buffer = []

@@ -10,6 +10,7 @@ import time
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from distributed import Client
 
@@ -38,8 +39,8 @@ CONFIG = """
 """
 
 
-def until(condition):
-    deadline = time.monotonic() + 120
+def until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
@@ -82,6 +83,28 @@ def dask(tmp_path_factory):
             process.wait()
 
 
+def check_that_a_killed_client_leaves_nothing(project, client, signs):
+    def leftovers():
+        plugins = client.run_on_scheduler(
+            lambda dask_scheduler: [*dask_scheduler.plugins, *dask_scheduler.worker_plugins]
+        )
+        (pid,) = client.run(os.getpid).values()
+        return [name for name in plugins if "csbench" in name] + psutil.Process(pid).children()
+
+    until(lambda: not leftovers())  # of the runs that ended by themselves
+    (signs / "victim").unlink()
+    for name in ("rig.npy", "mine.py"):
+        (project.folder / f"{name}.away").rename(name)
+    run = project.start("run", "a.yaml", "--out", "killed", "--scheduler", client.scheduler.address)
+    try:
+        until((signs / "victim").exists)
+        assert len(leftovers()) == 3
+    finally:
+        run.kill()
+        run.communicate()
+    until(lambda: not leftovers(), seconds=30)
+
+
 def test_a_cluster_gives_the_local_rows_when_a_worker_is_killed(project, dask, tmp_path_factory):
     address, start_worker = dask
     signs = tmp_path_factory.mktemp("signs")
@@ -108,6 +131,8 @@ def test_a_cluster_gives_the_local_rows_when_a_worker_is_killed(project, dask, t
 
         config = {"trials": 3, "grid": {"m": 20, "n": 40, "k": 2}, "solvers": ["omp"]}
         assert list(csbench.run(config, scheduler=client, progress=False)["status"]) == ["ok"] * 3
+
+        check_that_a_killed_client_leaves_nothing(project, client, signs)
 
         start_worker("--preload", "import csbench; csbench.__version__ = '0.0.1'")
         until(lambda: len(client.nthreads()) == 2)

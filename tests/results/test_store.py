@@ -23,9 +23,9 @@ def no_pauses(monkeypatch):
     monkeypatch.setattr(retrying, "PAUSES", (0,) * len(retrying.PAUSES))
 
 
-def run(folder, *batches, schema=SCHEMA, **options):
+def run(folder, *batches, schema=SCHEMA, ignored=()):
     """Write each batch as a part, merge them, and return the rows of the merged file."""
-    rows = Store(folder, schema, **options)
+    rows = Store(folder, schema, ignored)
     with rows.writing():
         for batch in batches:
             rows.add(batch)
