@@ -15,7 +15,7 @@ import psutil
 PROC = Path("/proc/self")
 # The first is of version 1 of control groups, and the others of version 2.
 MEMORY_LIMITS = ("memory.limit_in_bytes", "memory.max", "memory.high")
-MAPPED = 400_000_000  # bytes of address space that a worker's libraries take but never fill
+MAPPED = 250_000_000  # bytes of address space that a worker's libraries take but never fill
 
 
 def usable_cores() -> int:
