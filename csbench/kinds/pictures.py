@@ -16,7 +16,7 @@ PICTURE_COLUMNS = {
     "ssim": "double",
     "picture": "binary",
     "original": "binary",
-    "mask": "binary",
+    "mask_picture": "binary",
 }
 SSIM_WINDOW = 11  # the side of the Gaussian window of Wang, Bovik, Sheikh and Simoncelli (2004)
 
@@ -33,7 +33,7 @@ def score_picture(problem: Instance, x_hat: Array, shape: Sequence[int], keep: b
     if keep:
         row |= {"picture": png(picture), "original": png(original)}
         if isinstance(problem.sensing, MaskedFourier):
-            row["mask"] = png(np.fft.fftshift(problem.sensing.mask))
+            row["mask_picture"] = png(np.fft.fftshift(problem.sensing.mask))
     return row
 
 
