@@ -9,7 +9,10 @@ import csbench
 from csbench.linalg.operators.row_view import RowView
 from csbench.solvers import SOLVERS
 
-NAMES = [entry.name for entry in SOLVERS]
+# Every solver that takes one vector of measurements. MUSIC needs a snapshot for each nonzero.
+NAMES = [entry.name for entry in SOLVERS if entry.name != "music"]
+# Those whose x is made of columns of A. The others model the signal, as total variation does.
+BY_COLUMNS = [name for name in NAMES if not SOLVERS[name].traits.on_signal]
 DTYPES = [np.float64, np.float32, np.complex128, np.complex64]
 KINDS = {
     "fortran": np.asfortranarray,
@@ -56,10 +59,28 @@ def problem(m, n, k, dtype=np.float64, seed=0, noise=0.0):
 
 
 def solve(A, b, k, method, truth, **options):
-    """csbench.solve, with the oracle told the support of `truth`."""
+    """csbench.solve, with the oracle told the support of `truth`. The lasso's penalty is 0."""
+    if method == "lasso":
+        options.setdefault("penalty", 0)
     if method == "oracle":
         options["support"] = np.flatnonzero(truth).tolist()
     return csbench.solve(A, b, k, method, **options)
+
+
+def problem_for(method, m, n, k, dtype=np.float64):
+    """A noiseless problem of the kind that this solver is for."""
+    A, x, _ = problem(m, n, k, dtype)
+    if method == "nnls":
+        x = np.abs(x).astype(dtype)
+    if SOLVERS[method].traits.on_signal:
+        x = np.cumsum(x)
+    return A, x, A @ x
+
+
+def solved(result, method):
+    """Whether the stop reason is one that this solver gives for an exact answer."""
+    settled = SOLVERS[method].traits.always_fits and result.stop == "unchanged"
+    return settled or result.stop in ("converged", "optimal")
 
 
 def error(estimate, x):

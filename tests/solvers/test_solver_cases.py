@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import scipy.sparse
-from instances import KINDS, NAMES, error, problem, solve
+from instances import BY_COLUMNS, KINDS, NAMES, error, problem, problem_for, solve, solved
 from scipy.sparse.linalg import LinearOperator
 
 import csbench
@@ -27,11 +27,13 @@ def test_the_literal_algorithm_is_available():
 @pytest.mark.parametrize("dtype", [np.float64, np.float32, np.complex128])
 @pytest.mark.parametrize("method", NAMES)
 def test_units_do_not_matter(method, dtype):
-    A, x, b = problem(60, 100, 4, np.float64 if method == "ompr_hash" else dtype)
+    A, x, b = problem_for(
+        method, 60, 100, 4, np.float64 if method in ("ompr_hash", "nnls") else dtype
+    )
     plain = solve(A, b, 4, method, x)
     for of_A, of_b in [(1, 1e-8), (1, 1e8), (1e-8, 1), (1e8, 1), (1e-25, 1e-25), (1e25, 1e25)]:
         scaled = solve(A * of_A, b * of_b, 4, method, x)
-        assert scaled.stop in ("converged", "optimal")
+        assert solved(scaled, method)
         assert error(scaled.x * of_A / of_b, plain.x) < (1e-4 if dtype is np.float32 else 1e-7)
 
 
@@ -53,7 +55,7 @@ def test_k_of_zero(method):
 
 
 @pytest.mark.parametrize("normalize", [True, False])
-@pytest.mark.parametrize("method", NAMES)
+@pytest.mark.parametrize("method", BY_COLUMNS)
 def test_a_zero_column_is_never_chosen(method, normalize):
     A, _, b = problem(60, 80, 3, noise=0.1)
     A[:, :40] = 0

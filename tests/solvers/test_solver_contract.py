@@ -4,15 +4,30 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from instances import DTYPES, KINDS, NAMES, error, gaussian, normal, problem, signal, solve
+from instances import (
+    BY_COLUMNS,
+    DTYPES,
+    KINDS,
+    NAMES,
+    error,
+    gaussian,
+    normal,
+    problem,
+    problem_for,
+    signal,
+    solve,
+    solved,
+)
 
 import csbench
 from csbench.errors import NotApplicableError
 from csbench.linalg.fits import least_squares
 from csbench.solvers import SOLVERS
 
-SPARSE_SOLVERS = [name for name in NAMES if name != "min_norm"]
+SPARSE_SOLVERS = [name for name in BY_COLUMNS if name != "min_norm"]
+REAL_ONLY = ["ompr_hash", "nnls"]
 AT_MOST_K = ["omp", "ompr", "ompr_hash", "htp", "iht", "niht", "cosamp", "sp", "two_stage"]
+AT_MOST_K += ["foba", "somp", "rank_aware"]
 STOPS = {
     *("converged", "k_reached", "unchanged", "cycle", "diverged"),
     *("max_iter", "optimal", "infeasible", "no_candidates"),
@@ -22,6 +37,9 @@ STOPS = {
 def check_result(result, A, b, slack=1e-9):
     assert np.isfinite(result.x).all()
     assert result.stop in STOPS
+    if result.stop == "converged":
+        tol = 1e-5 if np.finfo(result.x.dtype).bits == 32 else 1e-10
+        assert result.residual_norm <= tol * np.linalg.norm(b) * (1 + 1e-6)
     assert np.array_equal(result.support, np.flatnonzero(result.x))
     rounding = slack * (np.linalg.norm(b) + np.linalg.norm(np.abs(A) @ np.abs(result.x)))
     assert result.residual_norm == pytest.approx(
@@ -33,23 +51,24 @@ def check_result(result, A, b, slack=1e-9):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("method", NAMES)
 def test_recovers_an_easy_signal(method, kind, dtype):
-    A, x, b = problem(80, 120, 4, dtype)
+    A, x, b = problem_for(method, 80, 120, 4, dtype)
     A.flags.writeable = b.flags.writeable = False
-    if method == "ompr_hash" and (A.dtype.kind == "c" or kind in ("scipy", "pylops")):
+    needs_entries = method == "ompr_hash" and kind in ("scipy", "pylops")
+    if needs_entries or (method in REAL_ONLY and A.dtype.kind == "c"):
         with pytest.raises(NotApplicableError, match="real"):
             solve(KINDS[kind](A), b, 4, method, x)
         return
     result = solve(KINDS[kind](A), b, 4, method, x)
     single = np.finfo(dtype).bits == 32
     assert result.x.dtype == dtype
-    assert result.stop in ("converged", "optimal")
+    assert solved(result, method)
     expected = np.linalg.pinv(A) @ b if method == "min_norm" else x
-    assert error(result.x, expected) < (2e-4 if single else 1e-7)
+    assert error(result.x, expected) < (2e-4 if single or method == "tv" else 1e-7)
     check_result(result, A, b, 1e-6 if single else 1e-12)
 
 
 @pytest.mark.parametrize("kind", ["prepared", "sparse", "scipy"])
-@pytest.mark.parametrize("method", [name for name in SPARSE_SOLVERS if name != "ompr_hash"])
+@pytest.mark.parametrize("method", [name for name in SPARSE_SOLVERS if name not in REAL_ONLY])
 def test_real_matrix_with_complex_measurements(method, kind):
     rng = np.random.default_rng(1)
     A, x = gaussian(rng, 80, 120), signal(rng, 120, 4, np.complex128)
@@ -59,7 +78,7 @@ def test_real_matrix_with_complex_measurements(method, kind):
 @pytest.mark.parametrize("method", SPARSE_SOLVERS)
 def test_complex_type_with_real_measurements(method):
     A, x, b = problem(80, 120, 4)
-    if method == "ompr_hash":
+    if method in REAL_ONLY:
         with pytest.raises(NotApplicableError):
             solve(A.astype(complex), b, 4, method, x)
     else:
@@ -69,7 +88,7 @@ def test_complex_type_with_real_measurements(method):
 @pytest.mark.parametrize("method", SPARSE_SOLVERS)
 def test_without_room_for_dense_columns(method, monkeypatch):
     monkeypatch.setattr(least_squares, "MOST_HELD", 0)
-    A, x, b = problem(80, 120, 4)
+    A, x, b = problem_for(method, 80, 120, 4)
     assert error(solve(A, b, 4, method, x).x, x) < 1e-7
 
 
@@ -92,6 +111,26 @@ def test_screen_does_not_change_the_answer(method):
     )
     assert np.array_equal(screened.support, plain.support)
     np.testing.assert_allclose(screened.x, plain.x, atol=1e-8)
+
+
+@pytest.mark.parametrize("method", SPARSE_SOLVERS)
+def test_repeated_and_zero_columns_do_not_stop_recovery(method):
+    """The copies are of columns outside the support, so x is still the only sparse answer."""
+    A, x, b = problem_for(method, 80, 120, 4)
+    spare = np.flatnonzero(x == 0)
+    A[:, spare[:3]], A[:, spare[3:6]] = A[:, spare[6:9]], 0
+    result = solve(A, b, 4, method, x)
+    check_result(result, A, b)
+    assert error(result.x, x) < 1e-7
+
+
+@pytest.mark.parametrize(
+    "method", [name for name in SPARSE_SOLVERS if not SOLVERS[name].traits.keeps_column_scale]
+)
+def test_the_units_of_each_column_do_not_matter(method):
+    A, x, b = problem(80, 120, 4)
+    units = 10 ** np.random.default_rng(0).uniform(-4, 4, 120)
+    assert error(solve(A * units, b, 4, method, x).x * units, x) < 1e-7
 
 
 def awkward_matrix(rng, family, m, n):
@@ -125,10 +164,11 @@ def test_any_problem_gets_an_honest_result(method, family, m, n, share, consiste
     b = A @ x if consistent else normal(rng, m)
     result = solve(A, b, k, method, x, max_iter=150)
     check_result(result, A, b)
-    assert not result.x[~A.any(axis=0)].any()
+    if method in BY_COLUMNS:
+        assert not result.x[~A.any(axis=0)].any()
     if method in AT_MOST_K:
         assert len(result.support) <= k
-    if method not in ("ist", "amp"):
+    if method not in ("ist", "amp", "vamp"):
         assert result.residual_norm <= np.linalg.norm(b) * (1 + 1e-9)
 
 
@@ -172,10 +212,22 @@ def test_limits_on_iterations_and_residual():
 
 @pytest.mark.parametrize("method", SPARSE_SOLVERS)
 def test_zero_tolerance_is_harmless(method):
-    A, x, b = problem(80, 120, 4)
+    A, x, b = problem_for(method, 80, 120, 4)
     result = solve(A, b, 4 if method == "iht" else 6, method, x, tol=0, max_iter=600)
     assert result.stop not in ("infeasible", "diverged")
     assert error(result.x, x) < 1e-9
+
+
+@pytest.mark.parametrize("method", ["omp", "htp", "niht", "cosamp"])
+def test_products_do_not_depend_on_how_a_matrix_is_held(method):
+    A, _, b = problem(80, 120, 12, noise=0.01)
+    counts = {
+        csbench.solve(KINDS[kind](A), b, 12, method, screen=screen, max_iter=12).info["products"]
+        for kind in ("c", "prepared", "sparse")
+        for screen in (True, False)
+    }
+    assert len(counts) == 1
+    assert method != "omp" or counts == {12}
 
 
 def test_names_and_aliases():
