@@ -56,7 +56,7 @@ def check_optimal(method, A, x, b, result, options):
             assert np.abs(result.x).sum() <= np.abs(x).sum() * (1 + 1e-6)
 
 
-@pytest.mark.parametrize("solver", SOLVERS, ids=lambda solver: solver.name)
+@pytest.mark.parametrize("solver", list(SOLVERS), ids=lambda solver: solver.name)
 def test_stop_reason_and_residual_are_true(solver):
     method, solves = solver.name, 0
     for case in product(DRAWN, BASES):
