@@ -28,14 +28,17 @@ TEXT_KEYS = {
     *("name", "label", "title", "claim", "path", "matrix", "signal", "basis", "solver", "solvers"),
     *("minus", "over", "payback", "better_than"),
 }
+PROSE_KEYS = {"description", "source", "cause", "xlabel", "ylabel"}  # text, except as options
+# What stands under these may be a plug-in's option, and `007` is handed to it as written.
+COMPONENT_KEYS = {"solvers", "matrix", "signal", "basis", "metrics"}
 WORDS = {
     **dict.fromkeys(("true", "yes", "on"), True),
     **dict.fromkeys(("false", "no", "off"), False),
     **dict.fromkeys(("null", "~", ""), None),
 }
-# No leading zeros: `[0,05]` is a decimal comma, not the list of 0 and 5.
 WHOLE = r"(0|[1-9]\d{0,30}(_\d{1,30}){0,10})"
 INTEGER = re.compile(rf"[-+]?{WHOLE}", re.ASCII)
+ZERO_PADDED = re.compile(r"0\d{1,30}", re.ASCII)
 REAL = re.compile(rf"([-+]?({WHOLE}(\.\d*)?|\.\d+)([eE][-+]?\d{{1,3}})?)( ?%)?", re.ASCII)
 STANDARD_TAGS = {
     f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "bool", "null", "seq", "map")
@@ -155,6 +158,15 @@ def _excess(count: int, depth: int) -> str | None:
     return None
 
 
+def _is_decimal_part(items: list[yaml.Node], position: int) -> bool:
+    """Whether an item of a list is like the 05 of `[0,05]`, which a decimal comma has split off."""
+    item = items[position]
+    if not (position and isinstance(item, yaml.ScalarNode) and ZERO_PADDED.fullmatch(item.value)):
+        return False
+    before, start = items[position - 1].end_mark, item.start_mark
+    return (before.line, before.column + 1) == (start.line, start.column)
+
+
 class _Walk:
     """Copies a tree into plain values, within the limits."""
 
@@ -187,16 +199,22 @@ class _Walk:
             raise _LineError(excess, node.start_mark)
         self.lines.setdefault(where, node.start_mark.line + 1)
         if isinstance(node, yaml.SequenceNode):
-            return [self.value(item, (*where, i), text) for i, item in enumerate(node.value)]
+            return [
+                self.value(item, (*where, i), text or _is_decimal_part(node.value, i))
+                for i, item in enumerate(node.value)
+            ]
         if isinstance(node, yaml.MappingNode):
             mapping = {}
             for name, (key, item) in self._pairs(node, len(where)).items():
                 self.lines[(*where, name)] = key.start_mark.line + 1
-                mapping[name] = self.value(item, (*where, name), name in TEXT_KEYS)
+                prose = name in PROSE_KEYS and COMPONENT_KEYS.isdisjoint(where)
+                mapping[name] = self.value(item, (*where, name), prose or name in TEXT_KEYS)
             return mapping
         assert isinstance(node, yaml.ScalarNode)
         if node.style or (text and node.value not in ("", "~", "null")):
             return node.value
+        if ZERO_PADDED.fullmatch(node.value) and COMPONENT_KEYS.isdisjoint(where):
+            return int(node.value)
         return typed(node.value)
 
     def _pairs(self, node: yaml.Node, depth: int) -> dict[str, tuple[yaml.Node, yaml.Node]]:

@@ -17,6 +17,8 @@ GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+\.\d+"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+,\d+"),
 }
+# A decimal with letters for digits, as in O.5, or with more cells stuck to it, as in 0.5,ok.
+MISTYPED = re.compile(r"[-+]?[\dOolI]+[.,][\dOolI]+|[-+]?\d*\.\d+[,;].*")
 GROUPING_MARK = re.compile(r"(?<=\d)['\u2019\xa0\u2009\u202f](?=\d{3}(?!\d))")
 SPACED_SIGN = re.compile(r"(?<=[\d.])\s*([-+])\s+(?=[\d.,]+(?:[eEdD][-+]?\d+)?(?:[ij]|im)\b)")
 
@@ -56,11 +58,16 @@ def is_number(cell: str) -> bool:
 
 def is_word(cell: str) -> bool:
     """Whether a cell is a name or a date, and not a number that is missing or mistyped."""
-    if is_number(cell) or MISSING.fullmatch(cell):
+    if is_number(cell) or MISSING.fullmatch(cell) or MISTYPED.fullmatch(cell):
         return False
     if re.match(r"[-+\u2212(\[<>~$=']*[.,]?\d", cell):
-        return bool(re.search(r"[^\W\d]{3}|\d[-/:]\d+[-/:]\d|^\d\d?\.\d\d?\.\d{4}", cell))
+        return bool(re.search(r"[^\W\d]{3}|\d[-/:]\d+[-/:]\d|\d:\d\d|^\d\d?\.\d\d?\.\d{4}", cell))
     return True
+
+
+def is_quantity(cell: str) -> bool:
+    """Whether a cell is a number with one word after it, such as `1.5 volts`."""
+    return bool(re.fullmatch(r"[-+\u2212]?[\d.,]*\d\s*[^\W\d]+", cell))
 
 
 def counts(cells: list[str]) -> bool:

@@ -1,11 +1,15 @@
 """Text as editors and spreadsheets save it."""
 
 import codecs
-import gzip
 import io
+import re
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 SNIFFED = 2**16  # bytes
+# The module that unpacks a compressed file, and how such a file starts.
+COMPRESSIONS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh\d1AY&SY", "lzma": rb"\xfd7zXZ"}
 MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,13 +25,21 @@ def decode_text(data: bytes) -> str:
 
 
 def open_text(path: Path) -> io.TextIOWrapper:
-    """Like `decode_text`, for a file that may be too large to hold, or compressed with gzip."""
-    with path.open("rb") as file:
-        opener = gzip.open if file.read(2) == b"\x1f\x8b" else open
-    with opener(path, "rb") as file:
+    """Like `decode_text`, for a file that may be too large to hold, or compressed."""
+    with open_unpacked(path) as file:
         head = file.read(SNIFFED)
     encoding = encoding_of(head, whole=len(head) < SNIFFED)
-    return io.TextIOWrapper(opener(path, "rb"), encoding, errors="replace")
+    return io.TextIOWrapper(open_unpacked(path), encoding, errors="replace")
+
+
+def open_unpacked(path: Path) -> Any:
+    """A binary file of the contents, unpacked if they are compressed with gzip, bzip2 or xz."""
+    with path.open("rb") as file:
+        head = file.read(10)
+    for module, start in COMPRESSIONS.items():
+        if re.match(start, head):
+            return import_module(module).open(path, "rb")
+    return path.open("rb")
 
 
 def encoding_of(data: bytes, whole: bool = True) -> str:

@@ -1,4 +1,4 @@
-"""MATLAB's version 7.3, which is HDF5, and plain HDF5.
+"""MATLAB's version 7.3, which is HDF5, netCDF-4 and plain HDF5.
 
 MATLAB writes its column-major arrays with the axes reversed, a complex number as a record with
 `real` and `imag`, and a sparse matrix as a group of compressed columns: `data`, `ir` and `jc`.
@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from csbench.errors import import_extra
+from csbench.errors import InputError, import_extra
+from csbench.files.hdf5_values import require_readable, unpacked
+from csbench.files.headings import from_records, holds_numbers
 from csbench.files.variables import Shape, choose
 
 NUMERIC_CLASSES = {"double", "single", "logical"} | {
@@ -29,6 +31,11 @@ def read_hdf5(path: Path, name: str | None) -> Any:
 
     with h5py.File(path, "r") as file:
         file.visititems(collect)
+        if name and _dotted(name) not in nodes and (link := file.get(name, getlink=True)):
+            if (linked := file.get(name)) is None:
+                target = getattr(link, "filename", link.path)
+                raise InputError(f"{path}:{name} is a link to {target}, which is missing")
+            collect(name, linked)
         shapes = {key: _numeric_shape(node) for key, node in nodes.items()}
         chosen = choose(path, name and _dotted(name), shapes)
         node = nodes[chosen]
@@ -36,7 +43,10 @@ def read_hdf5(path: Path, name: str | None) -> Any:
             return _sparse(node, shapes[chosen])
         if node.attrs.get("MATLAB_empty"):
             return np.empty((0, 0))
-        return _numbers(node).T if "MATLAB_class" in node.attrs else _numbers(node)
+        require_readable(f"{path}:{chosen}", node)
+        if "MATLAB_class" in node.attrs:
+            return _numbers(node).T
+        return unpacked(f"{path}:{chosen}", node, _numbers(node))
 
 
 def _dotted(key: str) -> str:
@@ -47,8 +57,10 @@ def _numeric_shape(node: Any) -> Shape | None:
     if "MATLAB_sparse" in node.attrs:
         return int(node.attrs["MATLAB_sparse"]), len(node["jc"]) - 1
     dtype = getattr(node, "dtype", None)  # a group has none
-    if dtype is None or not (dtype.kind in "biufc" or dtype.names == ("real", "imag")):
+    if dtype is None or not holds_numbers(dtype):
         return None
+    if b"not a netCDF variable" in np.asarray(node.attrs.get("NAME", "")).tobytes():
+        return None  # the placeholder for a dimension
     if "MATLAB_class" not in node.attrs:
         return node.shape
     if np.asarray(node.attrs["MATLAB_class"]).astype(str).item() not in NUMERIC_CLASSES:
@@ -57,11 +69,8 @@ def _numeric_shape(node: Any) -> Shape | None:
 
 
 def _numbers(dataset: Any) -> Any:
-    if not dataset.dtype.names:
-        return np.asarray(dataset[()])
-    single = dataset.dtype["real"].char == "f"
-    part, whole = (np.float32, np.complex64) if single else (np.float64, np.complex128)
-    return dataset.astype([("real", part), ("imag", part)])[...].view(whole)
+    values = np.asarray(dataset[()])
+    return from_records(values) if values.dtype.names else values
 
 
 def _sparse(group: Any, shape: Shape | None) -> scipy.sparse.csc_array:

@@ -1,4 +1,4 @@
-"""How a table of text is laid out: its separator, its decimal mark and where its numbers start.
+"""How a table of text is laid out: where its numbers start, and which columns hold them.
 
 A line above the numbers is passed over only if it holds words. A line of numbers with a fault in
 it is never taken for a header: it is left for the reader to report.
@@ -6,159 +6,147 @@ it is never taken for a header: it is left for the reader to report.
 
 import re
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
-from typing import NamedTuple
 
 from csbench.errors import InputError
-from csbench.files.cells import GROUPED, counts, is_number, is_word, split
+from csbench.files.cells import counts, is_number, is_quantity, is_word, split
+from csbench.files.lines import Line
+
+Cells = list[str]
 
 LOOKED_AT = 64  # cells of a line: enough to tell words from numbers
-SEPARATORS = {";": ";", "\t": r"(?<!,)\t", "|": r"\|"}
-DECLARED = re.compile(r'"?sep=(.)"?[,;]*', re.IGNORECASE)  # as Excel reads and writes it
-NO_INTEGERS = re.compile(r",0\d|^\s*[-\u2212]0,|,\d+[eEdD]")  # as two cells: 05, -0, 5E-03
-THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
-
-
-class Line(NamedTuple):
-    number: int
-    text: str
+HEADER_ROWS = 3  # that may describe the columns, such as names, units and channels
 
 
 @dataclass(frozen=True)
 class Layout:
     separator: str | None  # None is any run of spaces
     start: int  # the number of the first line of numbers
-    columns: range  # the cells that hold numbers; those before are empty or labels
-    names: list[str]  # of these columns, if there is a header
+    columns: list[int]  # the positions of the cells that hold numbers
+    width: int  # the most cells that a line may have, with its labels and notes
+    headers: list[Cells]  # the rows that describe `columns`, lowest first
 
 
-def find_layout(path: Path, sample: list[Line], may_be_one_column: bool) -> Layout:
+def find_layout(path: Path, sample: list[Line], separator: str | None) -> Layout:
     """The layout, from the first lines of a file that are not blank or comments."""
-    if sample and (declared := DECLARED.fullmatch(sample[0].text)):
-        separator, sample = declared[1].strip(" ") or None, sample[1:]
-    else:
-        separator = _separator(path, [line.text for line in sample], may_be_one_column)
     rows = [split(line.text, separator) for line in sample]
     margin = min((len(list(takewhile(lambda c: not c, row))) for row in rows), default=0)
     rows = [row[margin:] for row in rows]
-    labelled = _is_labelled(rows)
-    top = _headings(rows, labelled)
+    top = _UsualRow(rows, spaced=separator is None).count_headings(rows)
     if top == len(rows):
         raise InputError(f"{path} holds no rows of numbers; check that it is the right file")
-    header, body = rows[top - 1] if top else [], rows[top:]
+    above, body = rows[:top][::-1][:HEADER_ROWS], rows[top:]
     width = _usual_width(body)
-    if len(header) == len(body[0]):  # a column with a name is not padding, even if it is empty
-        width = max(width, _width(header))
     # pandas leaves the corner above its index empty, and R leaves it out.
-    if header and _width(header) == width - 1 and re.match(r'"\d+"[^"]+$', sample[top].text):
-        header = ["", *header]
-    names = header[:width] if _width(header) == width else []
-    indexed = bool(names) and not names[0] and all(row[0].isdecimal() for row in body)
-    skip = int(labelled or indexed)
-    return Layout(separator, sample[top].number, range(margin + skip, margin + width), names[skip:])
-
-
-def find_decimal(path: Path, lines: Iterable[Line], layout: Layout) -> str:
-    """The decimal mark, from the first cell that leaves no doubt."""
-    doubtful = None
-    for line in lines:
-        if layout.separator == "," and '"' not in line.text:
-            if "." in line.text:
-                return "."
-        elif "," in line.text or "." in line.text:
-            for cell in split(line.text, layout.separator)[layout.columns.start :]:
-                if THOUSANDS.fullmatch(cell):
-                    doubtful = doubtful or (line.number, cell)
-                elif "," in cell and is_number(cell):
-                    return "." if GROUPED["."].fullmatch(cell) else ","
-                elif "." in cell and is_number(cell):
-                    return "."
-    if doubtful and layout.separator != ";":
-        raise InputError(
-            f"{path}, line {doubtful[0]}: the comma in {doubtful[1]!r} may mark decimals or "
-            "thousands; save the file with decimal points and no thousands separators"
-        )
-    return "," if doubtful else "."
-
-
-def _separator(path: Path, lines: list[str], may_be_one_column: bool) -> str | None:
-    numeric = [line for line in lines if _is_mostly_numbers(line)]
-    bare = [re.sub(r'"[^"]*"', "quoted", line) for line in numeric]
-
-    def is_usual(pattern: str) -> bool:
-        return 2 * sum(len(line) for line in bare if re.search(pattern, line)) > sum(map(len, bare))
-
-    for separator, pattern in SEPARATORS.items():
-        if is_usual(pattern):
-            return separator
-    if not any("," in line for line in bare[len(bare) // 2 :]):
-        return None
-    cells = [line.split() for line in bare]
-    if not all(is_number(c) and c == c.strip(",") for row in cells for c in row[:LOOKED_AT]):
-        return ","
-    if any(len(row) > 1 for row in cells):
-        return None  # 1,5 2,5
-    if not may_be_one_column or len(bare) == 1 or any("." in line for line in bare):
-        return ","
-    # Each line is like 1,5: two whole numbers, or one number with a decimal comma.
-    if any(map(NO_INTEGERS.search, bare)):
-        return None
-    above = lines[: lines.index(numeric[0])]
-    if above and re.fullmatch(r"[^,]+,[^\s,][^,]*", above[-1]):  # a header with two names
-        return ","
-    raise InputError(
-        f"{path}: {numeric[0].strip()!r} may be two numbers, or one with a decimal comma. "
-        "Add a first line that says which: 'sep=,' for two columns, 'sep=;' for one"
+    if above and _width(above[0]) == width - 1 and re.match(r'"\d+"[^"]+$', sample[top].text):
+        above[0] = ["", *above[0]]
+    widths = {len(row) for row in body} | {_width(row) for row in body}
+    # A column with a name is not padding, even if it is empty.
+    width = max([width, *(_width(row) for row in above[:2] if len(row) in widths)])
+    headers = [row for row in above if _width(row) == width]
+    if not headers and separator is not None:  # some rows may have notes that most lack
+        width = max(width, _noted_width(body, width))
+    columns = [j for j in range(width) if not _is_text(body, j, bool(headers), separator)]
+    if headers and not headers[0][0] and all(row[0].isdecimal() for row in body) and columns[1:]:
+        columns = columns[1:]
+    columns = columns or list(range(width))
+    names = [[row[j] for j in columns] for row in headers]
+    return Layout(
+        separator, sample[top].number, [margin + j for j in columns], margin + width, names
     )
 
 
-def _is_mostly_numbers(line: str) -> bool:
-    tokens = re.findall(r'[^\s,;|"]+', line[: 32 * LOOKED_AT])
-    count = sum(map(is_number, tokens))
-    return 2 * count > len(tokens) or (count > 0 and (len(tokens) == 2 or is_number(tokens[-1])))
+def _is_text(body: list[Cells], position: int, has_header: bool, separator: str | None) -> bool:
+    """Whether a column holds labels, dates or notes, rather than numbers with faults in them."""
+    if any(is_number(row[position]) for row in body if position < len(row)):
+        return False
+    cells = [row[position] for row in body if position < len(row)]
+    words = [cell for cell in cells if is_word(cell)]
+    if position == 0:
+        return 2 * len(words) > len(cells)
+    if 2 * sum(map(is_quantity, cells)) > len(words):
+        return False
+    # Without a header, a word after a space may be a unit, and a single word may be a slip.
+    return bool(words) if has_header else separator is not None and len(words) > 1
 
 
-def _is_labelled(rows: list[list[str]]) -> bool:
-    """Whether the rows of numbers each start with a name."""
-    starts = [row[0] for row in rows if any(map(is_number, row[:LOOKED_AT]))]
-    starts = starts[1:] if starts[:1] == [""] else starts  # a header's empty corner
-    return bool(starts) and all(map(is_word, starts))
+def _noted_width(body: list[Cells], width: int) -> int:
+    return width + _is_text(body, width, has_header=False, separator=",")
 
 
-def _headings(rows: list[list[str]], labelled: bool) -> int:
-    """The number of rows above the numbers: titles, settings such as `Gain,10`, and a header."""
-    width = _usual_width([row for row in rows if any(map(is_number, row[:LOOKED_AT]))])
-    top = 0
-    for position, row in enumerate(rows):
-        if _is_heading(row, width, labelled):
-            top = position + 1
-        elif any(map(is_number, row[:LOOKED_AT])) and (labelled or not is_word(row[0])):
-            break
-    return top
+class _UsualRow:
+    """What the lower half of a table's rows have in common. No heading is likely to be there."""
+
+    def __init__(self, rows: list[Cells], spaced: bool) -> None:
+        numeric = [row for row in rows if any(map(is_number, row[:LOOKED_AT]))]
+        lower = numeric[len(numeric) // 2 :]
+        self.spaced = spaced
+        self.width = _usual_width(numeric)
+        self.numeric: list[int] = []  # the columns that hold numbers
+        self.texts: dict[int, set[str]] = {}  # the patterns of the words in each other column
+        for j in range(min(LOOKED_AT, max(map(len, lower), default=0))):
+            cells = [row[j] for row in lower if j < len(row)]
+            if any(map(is_number, cells)):
+                self.numeric.append(j)
+            elif patterns := {_pattern(cell) for cell in cells if is_word(cell)}:
+                self.texts[j] = patterns
+
+    def count_headings(self, rows: list[Cells]) -> int:
+        """The number of rows above the numbers: titles, settings such as `Gain,10`, and headers."""
+        top, has_header = 0, False
+        for position, row in enumerate(rows):
+            if not row[0] and _width(row) == self.width and counts(row[1 : self.width]):
+                top, has_header = position + 1, True  # pandas numbers the columns
+            elif self._is_data(row, has_header):
+                break
+            elif self._is_heading(row):
+                top, has_header = position + 1, _width(row) >= self.width
+            elif any(map(is_number, row[:LOOKED_AT])) and not self._may_be_setting(row):
+                break
+        return top
+
+    def _is_data(self, row: Cells, has_header: bool) -> bool:
+        """Whether a row surely belongs to the table, though it may have a note or lack a number."""
+        if not self.numeric or self.numeric[-1] >= len(row):
+            return False
+        if any(_pattern(cell) in self.texts.get(j, ()) for j, cell in enumerate(row[:LOOKED_AT])):
+            return True
+        if not all(is_number(row[j]) for j in self.numeric):
+            return False
+        may_be_title = self.spaced and row[0].isdecimal()  # such as "3 channels"
+        return has_header or (is_number(row[0]) and not may_be_title)
+
+    def _is_heading(self, row: Cells) -> bool:
+        cells = row[:LOOKED_AT]
+        if full := _width(row) == self.width:
+            cells = [cell for j, cell in enumerate(cells) if j not in self.texts]
+        words, numbers = sum(map(is_word, cells)), sum(map(is_number, cells))
+        if full:
+            return words > numbers
+        if self.width == 1 and re.fullmatch(r"[^\s:=]+ [-+]?\d*[.,]\d+", " ".join(cells)):
+            return False  # a reading with a word before it
+        if self.texts and all(j < len(row) and is_number(row[j]) for j in self.numeric):
+            return False  # a row without its note, unless a header follows
+        nearly_a_row = numbers > words and numbers >= min(self.width, LOOKED_AT) - 2
+        return any(map(is_word, cells[:2])) and not nearly_a_row
+
+    def _may_be_setting(self, row: Cells) -> bool:
+        return is_word(row[0]) and (0 not in self.texts or _width(row) != self.width)
 
 
-def _is_heading(row: list[str], width: int, labelled: bool) -> bool:
-    if not row[0] and _width(row) == width and counts(row[1:width]):
-        return True  # pandas numbers the columns
-    cells = row[:LOOKED_AT]
-    words, numbers = sum(map(is_word, cells)), sum(map(is_number, cells))
-    if _width(row) == width:
-        return words - (labelled and numbers > 0) > numbers
-    if width == 1 and re.fullmatch(r"[^\s:=]+ [-+]?\d*[.,]\d+", " ".join(cells)):
-        return False  # a reading with a word before it
-    nearly_a_row = numbers > words and numbers >= min(width, LOOKED_AT) - 2
-    return any(map(is_word, cells[:2])) and not nearly_a_row
+def _pattern(cell: str) -> str:
+    """Equal for dates of one format, and for labels that differ only in their numbers."""
+    return re.sub(r"\d+", "0", cell)
 
 
-def _width(row: list[str]) -> int:
+def _width(row: Cells) -> int:
     """Without the empty cells that a trailing separator leaves."""
     return len(row) - len(list(takewhile(lambda cell: not cell, reversed(row))))
 
 
-def _usual_width(rows: list[list[str]]) -> int:
+def _usual_width(rows: list[Cells]) -> int:
     cells: Counter[int] = Counter()
     for row in rows:
         cells[_width(row)] += _width(row)

@@ -30,10 +30,12 @@ def read_market(path: Path, name: str | None) -> Any:
                 f"{path} does not start with a Matrix Market banner; "
                 "add one, such as %%MatrixMarket matrix coordinate real general"
             )
-        _, layout, field, _ = banner.groups()
-        clean.write(" ".join(["%%MatrixMarket", *banner.groups()]).encode() + b"\n")
-        entry = [r"\d+"] * 2 * (layout == "coordinate") + VALUES.get(field, [REAL])
-        sizes, entries = re.compile(r"\d+(\s+\d+){1,2}"), re.compile(r"\s+".join(entry))
+        kind, layout, field, symmetry = banner.groups()
+        clean.write(f"%%MatrixMarket matrix {layout} {field} {symmetry}\n".encode())
+        vector, sparse = kind == "vector", layout == "coordinate"
+        axes = [r"\d+"] * (1 if vector else 2)
+        sizes = re.compile(r"\s+".join(axes + [r"\d+"] * sparse))
+        entries = re.compile(r"\s+".join(axes * sparse + VALUES.get(field, [REAL])))
         expected = sizes
         for number, line in lines:
             if line.startswith("%"):
@@ -45,7 +47,10 @@ def read_market(path: Path, name: str | None) -> Any:
                     f"{path}, line {number}: {line[:60]!r} is not {what} in Matrix Market form; "
                     "write numbers with decimal points and spaces between them"
                 )
-            clean.write(" ".join(w.removeprefix("+") for w in respelled.split()).encode() + b"\n")
+            words = [word.removeprefix("+") for word in respelled.split()]
+            if vector and (sparse or expected is sizes):
+                words.insert(1, "1")  # SciPy reads only matrices, so this becomes one column
+            clean.write(" ".join(words).encode() + b"\n")
             expected = entries
     clean.seek(0)
     return scipy.io.mmread(clean)

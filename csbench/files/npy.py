@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse
 
 from csbench.errors import InputError
+from csbench.files.headings import holds_numbers
 from csbench.files.variables import Shape, choose, refuse_name
 
 SPARSE_MEMBERS = {"format", "shape", "data"}
@@ -49,4 +50,4 @@ def _numeric_shape(file: IO[bytes]) -> Shape | None:
         shape, _, dtype = np.lib.format.read_array_header_1_0(file)
     else:
         shape, _, dtype = np.lib.format.read_array_header_2_0(file)
-    return shape if dtype.kind in "biufc" else None
+    return shape if holds_numbers(dtype) else None

@@ -18,23 +18,20 @@ RUN_BESIDE_FRACTIONS, RUN = 3, 8
 
 
 def without_numbering(
-    path: Path, table: Table, cells: list[list[str]], names: list[str], size: int | None
+    path: Path, table: Table, cells: list[list[str]], headers: list[list[str]], size: int | None
 ) -> Table:
     """The table without its numbering. Unless a heading marks it as such, a warning says so.
 
     `cells` spells the first rows, and `size` is the length that vectors in the table should have.
     """
     width = table.shape[1]
-    named = [
-        j
-        for j, name in enumerate(names)
-        if name.lower() in INDEX_NAMES and np.all(table[:, j].real % 1 == 0)
-    ]
+    marked = {j for row in headers for j, name in enumerate(row) if name.lower() in INDEX_NAMES}
+    named = [j for j in marked if np.all(table[:, j].real % 1 == 0)]
     if 0 < len(named) < width:
         return np.delete(table, named, axis=1)
     inner = (cell for row in cells[1:] for cell in row[1:])
     run = RUN if all(cell.lstrip("+-").isdecimal() for cell in inner) else RUN_BESIDE_FRACTIONS
-    if not names and len(table) not in (1, size) and counts(cells[0]):
+    if not headers and len(table) not in (1, size) and counts(cells[0]):
         one_too_many = len(table) - 1 == size and cells[0][0] == "0"
         if width >= run or one_too_many:
             _say_left_out(path, "row", cells[0][0])
@@ -49,7 +46,8 @@ def without_numbering(
         _say_left_out(path, "column", cells[0][0])
         return table[:, 1:].copy()
     if len(table) >= RUN and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01, atol=0):
-        remedy = f"name the column to read, as in {path}:{names[1]}" if names else "delete it"
+        name = max((row[1] for row in headers[:2]), key=len, default="")  # and not its unit
+        remedy = f"name the column to read, as in {path}:{name}" if name else "delete it"
         log.warning(
             f"{path}: the first column rises in even steps, like a time, but was read as data. "
             f"If it is not, {remedy}"

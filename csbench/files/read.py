@@ -8,14 +8,16 @@ import scipy.sparse
 from numpy.typing import NDArray
 
 from csbench.errors import InputError
-from csbench.files.encoding import open_text
+from csbench.files.encoding import open_text, open_unpacked
 from csbench.files.errors import SizeError, reading
 from csbench.files.hdf5 import read_hdf5
+from csbench.files.headings import from_records
 from csbench.files.market import read_market
 from csbench.files.matlab import read_mat
 from csbench.files.npy import read_npy, read_npz
+from csbench.files.octave import read_octave
 from csbench.files.text import read_text
-from csbench.files.variables import shape_text, split_variable
+from csbench.files.variables import place_text, shape_text, split_variable
 from csbench.linalg.operators.inputs import first_not_finite, floating
 
 HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -25,6 +27,7 @@ READERS = {
     ".mat": read_mat,
     "HDF5": read_hdf5,
     "Matrix Market": read_market,
+    "Octave text": read_octave,
 }
 MATLAB_HEADER = 512  # bytes before the HDF5 part of a v7.3 file
 FORMS = "save the numbers as .npy, .npz, .mat, Matrix Market or CSV"
@@ -102,11 +105,16 @@ def _form(path: Path) -> str:
     with open_text(path) as file:
         text = file.read(4096)
     if any(character < "\t" for character in text):
+        with open_unpacked(path) as packed:
+            if packed.read(len(head)) != head:
+                raise InputError(f"{path} is compressed, and what is in it is not text; unpack it")
+        if head.startswith(b"Octave-1-"):
+            raise InputError(f"{path} is in Octave's binary form; save it again with save -v7")
         if path.suffix.lower() == ".mat":  # version 4 has no signature
             return ".mat"
         raise InputError(f"{path} is damaged, or in a binary form that is not known; {FORMS}")
     if "# name: " in text and "# type: " in text:
-        raise InputError(f"{path} is in Octave's own text form; save it again with save -v7")
+        return "Octave text"
     # Read as a plain table, a list of rows, columns and values would pass for a matrix.
     is_market = "%matrixmarket" in text.lower() or ".mtx" in path.suffixes
     return "Matrix Market" if is_market else "text"
@@ -115,6 +123,8 @@ def _form(path: Path) -> str:
 def _checked(spec: str, array: Any) -> Any:
     if 0 in array.shape:
         raise InputError(f"{spec} is an empty array, {shape_text(array.shape)}; save it again")
+    if array.dtype.names:
+        array = from_records(array)
     dtype = floating(array.dtype, spec)
     if scipy.sparse.issparse(array):
         if hasattr(array, "check_format"):  # damaged indices would point outside the arrays
@@ -128,8 +138,7 @@ def _checked(spec: str, array: Any) -> Any:
 
 
 def _not_finite(spec: str, value: complex, index: list[int]) -> InputError:
-    place = ", ".join(f"{axis} {i + 1}" for axis, i in zip(("row", "column"), index, strict=False))
     return InputError(
-        f"{spec} holds NaN or infinity: {value} in {place or 'its one entry'}, counting from 1; "
+        f"{spec} holds NaN or infinity: {value} in {place_text(index)}; "
         "put a number there, or remove that measurement"
     )

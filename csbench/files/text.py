@@ -1,7 +1,6 @@
 """Tables of numbers in text: CSV, TSV or separated by spaces. Read a block at a time."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import chain, islice
 from pathlib import Path
 
@@ -10,18 +9,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from csbench.errors import InputError, unknown
+from csbench.errors import InputError
 from csbench.files.cells import MISSING, is_number, is_word, number, split
-from csbench.files.encoding import open_text
-from csbench.files.layout import Layout, Line, find_decimal, find_layout
+from csbench.files.headings import complex_pairs, find_columns
+from csbench.files.layout import Layout, find_layout
+from csbench.files.lines import Line, blocks, read_lines, respeller
 from csbench.files.numbering import without_numbering
+from csbench.files.punctuation import find_decimal, find_separator
 
 Table = NDArray[np.inexact]
 
 BLOCK = 2**20  # characters
 SAMPLED_LINES, SAMPLED_BLOCKS = 1000, 4  # the layout is found from the smaller of these
-BLANK = re.compile(r"[\s,;|\x1a]*")
-COMMENT = re.compile(r'\s*"?(#|%|//)')
 
 
 def read_text(path: Path, name: str | None, vectors: bool, size: int | None) -> Table:
@@ -29,59 +28,38 @@ def read_text(path: Path, name: str | None, vectors: bool, size: int | None) -> 
 
     `vectors` says that a single column would make sense, and `size` how long it should be.
     """
-    blocks = islice(_blocks(islice(_lines(path), SAMPLED_LINES)), SAMPLED_BLOCKS)
-    sample = list(chain.from_iterable(blocks))
-    layout = find_layout(path, sample, may_be_one_column=vectors)
-    decimal = find_decimal(path, _lines(path, layout.start), layout)
+    first = islice(blocks(islice(read_lines(path), SAMPLED_LINES), BLOCK), SAMPLED_BLOCKS)
+    sample = list(chain.from_iterable(first))
+    respell = respeller(sample)
+    separator, sample = find_separator(path, list(map(respell, sample)), vectors)
+    layout = find_layout(path, sample, separator)
+    decimal = find_decimal(path, map(respell, read_lines(path, layout.start)), layout)
+    lines = map(respell, read_lines(path, layout.start))
     if name is not None:
-        return _read(path, layout, decimal, only=_position(path, name, layout))
-    table = _read(path, layout, decimal)
-    rows = [split(line.text, layout.separator) for line in sample if line.number >= layout.start]
-    cells = [row[layout.columns.start : layout.columns.stop] for row in rows]
-    return without_numbering(path, table, cells, layout.names, size)
+        named = [layout.columns[j] for j in find_columns(path, name, layout.headers)]
+        table = _read(path, lines, layout, decimal, named)
+        return table if len(named) == 1 else table[:, :1] + 1j * table[:, 1:]
+    table = _read(path, lines, layout, decimal, layout.columns)
+    rows = [split(line.text, separator) for line in sample if line.number >= layout.start]
+    cells = [[row[j] for j in layout.columns] for row in rows]
+    headers = layout.headers
+    if pairs := next(filter(None, map(complex_pairs, headers)), None):
+        real, imaginary = map(list, zip(*pairs.values(), strict=True))
+        table = table.astype(complex)
+        table[:, real] += 1j * table[:, imaginary]
+        kept = [j for j in range(table.shape[1]) if j not in imaginary]
+        table, headers = table[:, kept], [[row[j] for j in kept] for row in headers]
+        cells = [[row[j] + "j" * (j in real) for j in kept] for row in cells]
+    return without_numbering(path, table, cells, headers, size)
 
 
-def _lines(path: Path, start: int = 1) -> Iterator[Line]:
-    with open_text(path) as file:
-        for position, text in islice(enumerate(file, 1), start - 1, None):
-            # A spreadsheet's #N/A is a missing number, not a comment.
-            comment = COMMENT.match(text) and not MISSING.fullmatch(_first_cell(text))
-            if not comment and not BLANK.fullmatch(text):
-                yield Line(position, text.strip("\n\x1a\ufeff"))
-
-
-def _first_cell(text: str) -> str:
-    return re.split(r"[\s,;|]", text.strip(), maxsplit=1)[0].strip('"')
-
-
-def _blocks(lines: Iterable[Line]) -> Iterator[list[Line]]:
-    block, characters = [], 0
-    for line in lines:
-        block.append(line)
-        characters += len(line.text) + 32  # a short line costs more than its text
-        if characters >= BLOCK:
-            yield block
-            block, characters = [], 0
-    if block:
-        yield block
-
-
-def _position(path: Path, name: str, layout: Layout) -> int:
-    if not layout.names:
-        raise InputError(f"{path} has no header that names its columns; leave out ':{name}'")
-    if name not in layout.names:
-        raise InputError(f"{path}: {unknown('column', name, layout.names)}")
-    if layout.names.count(name) > 1:
-        raise InputError(f"{path} has several columns named {name!r}; rename one")
-    return layout.columns[layout.names.index(name)]
-
-
-def _read(path: Path, layout: Layout, decimal: str, only: int | None = None) -> Table:
+def _read(
+    path: Path, lines: Iterable[Line], layout: Layout, decimal: str, columns: list[int]
+) -> Table:
     """Grows one array in place: joining the blocks at the end would hold everything twice."""
-    columns = layout.columns if only is None else range(only, only + 1)
     table: Table = np.empty((0, len(columns)))
     count = 0
-    for block in _blocks(_lines(path, layout.start)):
+    for block in blocks(lines, BLOCK):
         values = _parse_plain(block, layout, decimal, columns)
         if values is None:
             values = np.array([_parse(path, line, layout, decimal, columns) for line in block])
@@ -94,7 +72,9 @@ def _read(path: Path, layout: Layout, decimal: str, only: int | None = None) -> 
     return table
 
 
-def _parse_plain(block: list[Line], layout: Layout, decimal: str, columns: range) -> Table | None:
+def _parse_plain(
+    block: list[Line], layout: Layout, decimal: str, columns: list[int]
+) -> Table | None:
     """Arrow's parser, for lines of plain real numbers. None if some line is not one."""
     texts = [line.text.rstrip().rstrip(layout.separator) for line in block]
     if any('"' in text for text in texts):
@@ -108,30 +88,33 @@ def _parse_plain(block: list[Line], layout: Layout, decimal: str, columns: range
         rows = pc.ascii_split_whitespace(pc.ascii_ltrim_whitespace(lines))
     else:
         rows = pc.split_pattern(lines, layout.separator)
-    if np.any(np.diff(rows.offsets) != layout.columns.stop):
+    widths, cells = np.diff(rows.offsets), rows.flatten()
+    if widths.min() <= layout.columns[-1] or widths.max() > layout.width:
         return None
-    if len(columns) < layout.columns.stop:
-        rows = pc.list_slice(rows, columns.start, columns.stop)
+    if len(cells) > len(block) * len(columns) or columns != sorted(columns):
+        cells = cells.take(np.add.outer(rows.offsets[:-1].to_numpy(), columns).ravel())
     try:
-        values = pc.ascii_trim_whitespace(rows.flatten()).cast(pa.float64()).to_numpy()
+        values = pc.ascii_trim_whitespace(cells).cast(pa.float64()).to_numpy()
     except pa.ArrowInvalid:
         return None
     return values.reshape(len(block), -1) if np.isfinite(values).all() else None
 
 
-def _parse(path: Path, line: Line, layout: Layout, decimal: str, columns: range) -> list[complex]:
-    cells, width = split(line.text, layout.separator), layout.columns.stop
-    if len(cells) < width or any(cells[width:]):
+def _parse(
+    path: Path, line: Line, layout: Layout, decimal: str, columns: list[int]
+) -> list[complex]:
+    cells = split(line.text, layout.separator)
+    if len(cells) <= layout.columns[-1] or any(cells[layout.width :]):
         raise InputError(
             f"{path}, line {line.number}: {line.text.strip()[:40]!r} has {len(cells)} cell(s), but "
-            f"other rows have {width}; complete the row, or put # before it if it is a remark"
+            f"other rows have {layout.width}; complete the row, or put # before a remark"
         )
     values = []
     for position in columns:
         value = number(cells[position], decimal)
         if value is None:
             fault = _fault(cells[position], decimal)
-            if len(columns) > 1 and layout.names and is_word(cells[position]):
+            if len(columns) > 1 and layout.headers and is_word(cells[position]):
                 fault += f". To read just one column, name it: {path}:NAME"
             raise InputError(f"{path}, line {line.number}, column {position + 1}: {fault}")
         values.append(value)

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from csbench.errors import InputError, unknown
@@ -59,6 +59,13 @@ def refuse_name(path: Path, name: str | None) -> None:
 
 def shape_text(shape: Shape) -> str:
     return " x ".join(map(str, shape or (1,)))
+
+
+def place_text(index: Sequence[int]) -> str:
+    """The position of an entry, as people count."""
+    axes = ("row", "column", "page")
+    place = ", ".join(f"{axis} {i + 1}" for axis, i in zip(axes, index, strict=False))
+    return f"{place}, counting from 1" if place else "its one entry"
 
 
 def _listing(arrays: Mapping[str, Shape]) -> str:

@@ -89,7 +89,8 @@ def test_pickles_are_never_loaded(tmp_path, name, save):
         ("A.mtx", MARKET.format("integer", "1 1 1.5"), "line 3"),
         ("A.mtx", MARKET.format("real", "3 1 1.5"), "cannot be read as Matrix Market"),
         ("A.mtx", "2 2 1\n1 1 1.5\n", "banner"),
-        ("A.mat", "# name: A\n# type: sparse matrix\n1 1 1.5\n", "Octave.*save -v7"),
+        ("A.mat", "# name: A\n# type: sparse matrix\n1 1 1.5\n", "cannot be read as Octave text"),
+        ("A.mat", "Octave-1-L\0\1\0\0\0A", "Octave's binary form.*save -v7"),
         ("A.bin", "\1\2\3\0\0\4" * 9, "binary form"),
     ],
 )

@@ -45,6 +45,28 @@ def saved(tmp_path_factory):
         ("1,10\n0,10", [[1, 10], [0, 10]]),
         ("1,2,3\n4,5,6\n7,8,9", [[1, 2, 3], [4, 5, 6], [7, 8, 9]]),
         ("i,q\n1,2\n3,4", [[1, 2], [3, 4]]),
+        ("a,note,b\n1.5,warming up,-2.25\n3.5,,4", TABLE),
+        ("a,b,note\n1.5,-2.25,first of 2\n3.5,4", TABLE),
+        ("a,b,note\n1.5,-2.25\n3.5,4,last", TABLE),
+        ("a;b;ok\n1,5;-2,25;True\n3,5;4;False", TABLE),
+        ("1.5,-2.25,ok\n3.5,4,ok", TABLE),
+        ("Gain,10\nday,at,a,b,by\nMon,10:00,1.5,-2.25,me\nTue,10:30,3.5,4,you", TABLE),
+        ('"left\nside",b,note\n1.5,-2.25,"one\n\n9,9,""two"""\n3.5,4,"x\ny"', TABLE),
+        ('5" pipe\n"Title\n1.5,-2.25\n3.5,4', TABLE),
+        ("3 channels\n1.5\n2.5\n4", [[1.5], [2.5], [4]]),
+        ("True,False\nfalse,TRUE", [[1, 0], [0, 1]]),
+        (",0,1\n0,True,False\n1,False,False", [[1, 0], [0, 0]]),
+        ("true,estimate\n1.5,-2.25\n3.5,4", TABLE),
+        ("(1.5,2.5),(1,-2)\n(0, 1e-3),(-4,0)", [[1.5 + 2.5j, 1 - 2j], [1e-3j, -4]]),
+        ('"(1.5,2.5)";"(1,-2)"', [[1.5 + 2.5j, 1 - 2j]]),
+        ("(1.5,2.5) (1,-2)", [[1.5 + 2.5j, 1 - 2j]]),
+        ("real,imag\n1.5,-2\n3,4", [[1.5 - 2j], [3 + 4j]]),
+        ("index,Im(b),Re(b)\n-,V,V\n0,1.5,-2\n1,3,4", [[1.5j - 2], [3j + 4]]),
+        (
+            "re,im,re,im\n1,2,3,4\n2,6,7,8\n3,0,0,1.5",
+            [[1 + 2j, 3 + 4j], [2 + 6j, 7 + 8j], [3, 1.5j]],
+        ),
+        ("result,image\n1.5,-2.25\n3.5,4", TABLE),
     ],
 )
 def test_read_without_a_warning(saved, caplog, content, expected):
@@ -74,6 +96,11 @@ def test_read_without_a_warning(saved, caplog, content, expected):
         ("1.5,2\n(3.5),4", r"'\(3.5\)' is not a number"),
         ("1,5;2\n1.234;4", "'1.234' does not fit the decimal mark ','"),
         ("1,234\t2\n3\t4", "'1,234' may mark decimals or thousands"),
+        ("1,5;(2,5)\n3,5;(4,5)", r"'\(2,5\)' is not a number"),
+        ("t,b\n0.1,1.5 volts\n0.2,2.5 volts", "line 2, column 2: '1.5 volts' is not"),
+        ("1.5 mV\n2.5 V\n3.5 V", "line 1, column 2: 'mV' is not"),
+        ("0.5,first\n0.6\n0.7\n0.8", "line 1, column 1: '0.5,first' is not"),
+        ("True,False\nTrue,maybe\nTrue,True", "line 2, column 2: 'maybe' is not"),
         ("a,b\n", "no rows of numbers"),
         ("\n \n", "no rows of numbers"),
     ],
@@ -81,6 +108,33 @@ def test_read_without_a_warning(saved, caplog, content, expected):
 def test_refused_with_the_place_and_the_cause(saved, content, message):
     with pytest.raises(InputError, match=f"table.csv.*{message}"):
         read_matrix(saved(content))
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("sample,VOLTS\n0,0.5\n1,0.7", [0.5, 0.7]),
+        ("Volts,volts\n9,0.5\n9,0.7", [0.5, 0.7]),
+        ("time [s],Volts (V)\n0,0.5\n1,0.7", [0.5, 0.7]),
+        ("time,volts\ns,V\n0,0.5\n1,0.7", [0.5, 0.7]),
+        ("time,volts,note\n(s),(V),\n0,0.5,\n1,0.7,too hot", [0.5, 0.7]),
+        ("volts,note\n0.5,probe 2 was loose\n0.7,all is well", [0.5, 0.7]),
+        ("time,volts,status\n2024-03-01 10:00:01,0.5,ok\n2024-03-01 10:00:02,0.7,ok", [0.5, 0.7]),
+        ("time;volts;status\n01.03.2024 10:00;0,5;ok\n01.03.2024 10:01;0,7;hot", [0.5, 0.7]),
+        ('"sample\nnumber",volts\n0,0.5\n1,0.7', [0.5, 0.7]),
+        ("t,volts_im,volts_re\n0,2,0.5\n1,3,0.7", [0.5 + 2j, 0.7 + 3j]),
+    ],
+)
+def test_a_named_column(saved, content, expected):
+    assert read_vectors(f"{saved(content)}:volts").ravel().tolist() == expected
+
+
+@pytest.mark.parametrize("name", ["", ":volts"])
+@pytest.mark.parametrize("cell", ["NaN", "n/a", "O.5", "0.5x", "oops", ""])
+def test_a_first_row_without_its_number_is_no_header(saved, cell, name):
+    rows = [f"2024-03-01 10:00:0{i},{value},ok" for i, value in enumerate([cell, 0.5, 0.7])]
+    with pytest.raises(InputError, match=f"line 2, column 2: .*{cell}"):
+        read_vectors(saved("\n".join(["time,volts,status", *rows])) + name)
 
 
 def test_a_column_with_decimal_commas_is_not_two_columns(saved):
