@@ -43,10 +43,14 @@ def main(scratch: Path) -> None:
 
     context = Context(pickle.loads(inbox.get()), lambda seconds: send((seconds,)), scratch)
     send(None)
+    warm = False  # the first task's time is mostly that of loading code, so it is not reported
     try:
         while True:
             for task in pickle.loads(inbox.get()):
-                send(_row(task, context))
+                start = time.perf_counter()
+                row = _row(task, context)
+                send(row | {ELAPSED: time.perf_counter() - start} if warm else row)
+                warm = True
     except Exception as error:
         send(str(error) if is_machine_failure(error) else describe(error))
         os._exit(0)
@@ -54,7 +58,7 @@ def main(scratch: Path) -> None:
 
 def _row(task: Task, context: Context) -> Row:
     """The task's row, or a row for its error. An error that is the machine's is raised."""
-    worker, start = os.getpid(), time.perf_counter()
+    worker = os.getpid()
     try:
         row = task.run(context)
     except BaseException as error:  # a solver may call sys.exit
@@ -63,7 +67,7 @@ def _row(task: Task, context: Context) -> Row:
         row = failure("error", describe(error))
     if os.getpid() != worker:  # the solver forked, and this is its child
         os._exit(0)
-    return row | {ELAPSED: time.perf_counter() - start}
+    return row
 
 
 def _private_pipes() -> tuple[BinaryIO, BinaryIO]:

@@ -239,11 +239,6 @@ def _release_memory() -> None:
 
 
 def _same(a: pa.Table, b: pa.Table) -> bool:
-    """Whether the text and flags, which are all that a revision changes, are equal."""
-    for field in a.schema:
-        if pa.types.is_dictionary(field.type):
-            if not a[field.name].cast(pa.string()).equals(b[field.name].cast(pa.string())):
-                return False
-        elif field.type == pa.bool_() and not a[field.name].equals(b[field.name]):
-            return False
-    return True
+    """Whether two tables hold the same values, however their text is encoded."""
+    pairs = ((a.select([name]), b.select([name])) for name in a.column_names)
+    return a.column_names == b.column_names and all(plain(x).equals(plain(y)) for x, y in pairs)

@@ -1,62 +1,64 @@
 """The progress bar."""
 
-import math
 import sys
+import time
 from collections.abc import Iterable
+from typing import Any
 
 from tqdm import tqdm
 
 from csbench.design.series import Trial
-from csbench.runner.memory import matrix_bytes
+from csbench.runner.time_left import TimeLeft
 
-FIXED = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} elapsed, {remaining} left{postfix}"
+FIXED = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} elapsed{postfix}"
 OPEN_ENDED = "{desc}: {elapsed} elapsed{postfix}"
 STARTING = "starting (a first run also compiles)"
-TYPICAL_OVERHEAD = 100_000  # of a trial, in bytes of matrix
-TRANSFORM = 100  # times n log2(n): the bytes of a dense matrix that is about as slow to solve with
+ESTIMATE_SECONDS = 0.5  # between estimates of the time left
 
 
 class Progress:
-    """Counts a trial by the size of its problem, and the pace from the first result on.
-
-    So neither compiling nor a grid that ends with its largest sizes misleads the time left.
-    """
+    """Shows the share of the run's time that has passed, counted from the first result on."""
 
     def __init__(self, name: str, trials: Iterable[Trial] | None, show: bool) -> None:
         """`trials` is None if they are not known beforehand."""
-        self.done = self._count = 0
-        self._weights: dict[str, int] = {}
-        total = 0
-        for trial in trials or ():
-            total += self._weight(trial)
-            self._count += 1
+        self.done = 0
+        self._left = TimeLeft(trials) if trials is not None and show else None
+        self._started = self._shown = 0.0
         self._bar = tqdm(
             desc=name,
-            total=total or None,
-            bar_format=FIXED if total else OPEN_ENDED,
+            total=1.0 if self._left else None,
+            bar_format=FIXED if self._left else OPEN_ENDED,
             postfix=STARTING,
             disable=not show,
-            smoothing=0,
             miniters=0,
             mininterval=0.2 if sys.stderr.isatty() else 30,
         )
 
-    def _weight(self, trial: Trial) -> int:
-        key = trial.series.key
-        if key not in self._weights:
-            cell = trial.series.cell
-            vectors = int(TRANSFORM * cell.n * math.log2(cell.n))
-            self._weights[key] = TYPICAL_OVERHEAD + matrix_bytes(cell) + vectors
-        return self._weights[key]
-
-    def update(self, trials: list[Trial]) -> None:
-        if not self.done and not self._bar.disable:
-            self._bar.unpause()
-        self.done += len(trials)
-        of = f" of {self._count:,}" if self._count else ""
-        if self.done:
-            self._bar.set_postfix_str(f"{self.done:,}{of} trials", refresh=False)
-            self._bar.update(sum(map(self._weight, trials)))
+    def update(self, arrived: list[Any]) -> None:
+        """Take the (trial, row) pairs that have just arrived, which may be none."""
+        arrived = [(one, {"status": "ok"}) if isinstance(one, Trial) else one for one in arrived]
+        now = time.monotonic()
+        if not self.done:
+            self._started = now
+        self.done += len(arrived)
+        if self._left:
+            self._left.add(arrived, now)
+        if self.done and now > self._shown + ESTIMATE_SECONDS:
+            self._show(now)
 
     def close(self) -> None:
+        if self.done:
+            self._show(time.monotonic())
         self._bar.close()
+
+    def _show(self, now: float) -> None:
+        self._shown = now
+        text, share = f"{self.done:,} trials", 0.0
+        if self._left:
+            left, spent = self._left.seconds(now) or 0.0, now - self._started
+            count = self._left.count
+            text = f"{tqdm.format_interval(left)} left, {self.done:,} of {count:,} trials"
+            share = 1.0 if self.done == count else min(0.99, spent / (spent + left + 0.01))
+        self._bar.set_postfix_str(text, refresh=False)
+        self._bar.n = max(self._bar.n, share)  # the bar waits rather than go backwards
+        self._bar.update(0)
