@@ -13,6 +13,7 @@ from csbench.solvers.bayesian.mixture import denoise, first_guess
 from csbench.solvers.catalog import SOLVERS, Iterates, SolverTraits
 
 SETTLED = 1e-3  # a step this much smaller than the estimated error no longer changes the answer
+NEGLIGIBLE = 0.05  # entries this much smaller than their error are reported as zero
 ROUNDING = 1e-14
 MARGIN = 1e-6  # keeps the denoiser's mean derivative from 0 and 1, where the messages break down
 
@@ -32,7 +33,7 @@ def vamp(
     A linear estimate and a denoiser take turns. Each gets a message r, which it treats as x plus
     Gaussian noise of variance v. With its estimate x and its mean derivative a, it hands on
     (x - a r)/(1 - a), of variance v a/(1 - a). The answer is the denoiser's posterior mean, so
-    under noise it has small entries in place of zeros. `info["noise_std"]` is the learnt noise.
+    under noise it has many small entries. `info["noise_std"]` is the learnt noise.
     """
     (m, n), (U, s) = A.shape, spectrum(A)
     if len(s) == 0:
@@ -54,8 +55,10 @@ def vamp(
         A.info["noise_std"] = float(noise**0.5)
 
         previous, (x, a1, prior) = x, denoise(prior, r1, v1)
-        yield Iterate(np.arange(n), x, residual := norm(b - A.matvec(x)))
-        if norm(x - previous) <= max(SETTLED * (n * a1 * v1) ** 0.5, ROUNDING * norm(x)):
+        error = (a1 * v1) ** 0.5  # that the denoiser expects in one entry
+        support = np.flatnonzero(np.abs(x) > NEGLIGIBLE * error)
+        yield Iterate(support, x[support], residual := norm(b - A.combine(support, x[support])))
+        if norm(x - previous) <= max(SETTLED * error * n**0.5, ROUNDING * norm(x)):
             return "unchanged" if residual <= norm(b) else "diverged"
         a1 = min(max(a1, MARGIN), 1 - MARGIN)
         r2 = damping * (x - a1 * r1) / (1 - a1) + (1 - damping) * r2

@@ -10,6 +10,7 @@ from csbench.linalg.fits.base import Iterate
 from csbench.linalg.fits.least_squares import least_squares
 from csbench.linalg.kernels import Array, norm
 from csbench.linalg.operators.base import Operator, is_single
+from csbench.linalg.selection import top
 from csbench.linalg.spectrum import dense_bytes, dense_entries, spectrum
 from csbench.solvers.catalog import SOLVERS, Iterates, SolverTraits
 
@@ -29,8 +30,8 @@ def irls(
     """Iteratively reweighted least squares: a local minimum of the p-norm with Ax = b.
 
     x = Q A* (A Q A*)^-1 b with Q = diag(|x|^2 + e)^(1 - p/2), and e is divided by 10 whenever x
-    settles. It ends early if the entries that stand out fit b exactly, since lowering e would
-    only creep toward that fit.
+    settles. With p < 1 it ends as soon as its m/2 largest entries, or all that stand out from e,
+    fit b exactly: fewer than m columns do that only if they hold the sparsest x.
     """
     U, s = spectrum(A)
     # V x = c is A x = b with orthonormal rows, so V Q V* is no worse conditioned than Q.
@@ -46,8 +47,8 @@ def irls(
             previous, x = x, _least_weighted_norm(V, c, (np.abs(x / scale) ** 2 + e) ** (1 - p / 2))
             yield Iterate(everything, x, norm(b - A.matvec(x)))
             settled = norm(x - previous) <= e**0.5 / 100 * norm(x)
-            large = np.flatnonzero(np.abs(x / scale) ** 2 > e)
-            if p < 1 and len(large) < len(s) and (exact := _exact_fit(A, b, large)):
+            large = max(len(s) // 2, np.count_nonzero(np.abs(x / scale) ** 2 > e))
+            if p < 1 and large < len(s) and (exact := _exact_fit(A, b, top(x, large))):
                 yield exact
                 return "unchanged"
     return "unchanged"
