@@ -10,7 +10,7 @@ from csbench.linalg.fits.base import Iterate
 from csbench.linalg.kernels import NO_INDICES, Array
 from csbench.linalg.operators.base import Operator
 from csbench.registry import Entry
-from csbench.solvers.catalog import SOLVERS, Common, Iterates, Result, SolverTraits
+from csbench.solvers.catalog import SOLVERS, Common, Result, SolverTraits
 from csbench.solvers.problem import Problem, default_tolerance
 
 __all__ = ["Callback", "default_tolerance", "drive", "split_options"]
@@ -19,6 +19,7 @@ Callback = Callable[[Result], object]
 
 DIVERGED = 1e4  # times |b|. Iterations that recover can first overshoot |b| by a good deal.
 SAME_RESIDUAL = 1e-9
+OFFSET = 1e3  # b has an offset if its residual is this many times that of the centred problem
 DEFAULTS = Common()
 
 
@@ -27,6 +28,8 @@ def split_options(options: dict[str, Any]) -> tuple[Common, dict[str, Any]]:
     if not options:
         return DEFAULTS, {}
     own = {name: value for name, value in options.items() if name not in SOLVERS.common}
+    if len(own) == len(options):
+        return DEFAULTS, own
     return Common(**{name: options[name] for name in options.keys() - own.keys()}), own
 
 
@@ -48,22 +51,9 @@ def drive(
         return _side_by_side([drive(solver, A, column, k, options) for column in b.T])
     common, own = split_options(options)
     problem = Problem(traits, A, b, k, common, own)
-    if own.get("x0") is not None:
+    if own and own.get("x0") is not None:
         own["x0"] = problem.start(own["x0"])
-    limit = common.max_iter
-    if limit is None:
-        limit = traits.max_iter + traits.max_iter_per_k * (k or 0)
-
-    stop_on_rise = own.get("stop_on_rise", False)
-
-    def attempt(callback: Callback | None) -> Result:
-        iterates = solver.function(problem.A, problem.b, k and k * problem.A.snapshots, **own)
-        if k == 0:
-            iterates = _no_iterates("k_reached")
-        with np.errstate(over="ignore", invalid="ignore"):  # either ends in "diverged"
-            return _follow(problem, iterates, limit, traits, stop_on_rise, callback)
-
-    result = attempt(callback)
+    result = _run(solver, problem, k, common.max_iter, own, callback)
     if traits.keeps_column_scale or result.stop == "callback":
         return result
     # A column of rounding errors, scaled to unit length, can be chosen and get a huge value. A
@@ -73,15 +63,10 @@ def drive(
         kept = np.ones(result.x.shape)
         kept[faint] = 0
         problem.A = problem.A.scaled(kept.ravel())
-        without = attempt(None)
+        without = _run(solver, problem, k, common.max_iter, own, None)
         if without.residual_norm <= max(2 * result.residual_norm, problem.allowed):
             return without
     return result
-
-
-def _no_iterates(stop: str) -> Iterates:
-    yield from ()
-    return stop
 
 
 def _side_by_side(results: list[Result]) -> Result:
@@ -100,18 +85,25 @@ def _side_by_side(results: list[Result]) -> Result:
     )
 
 
-def _follow(
+@np.errstate(over="ignore", invalid="ignore")  # either ends in "diverged"
+def _run(
+    solver: Entry[SolverTraits],
     problem: Problem,
-    iterates: Iterates,
-    limit: int,
-    traits: SolverTraits,
-    stop_on_rise: bool,
+    k: int | None,
+    limit: int | None,
+    own: dict[str, Any],
     callback: Callback | None,
 ) -> Result:
-    """Take iterates until a rule ends the solve, and give the answer."""
+    """Take the solver's iterates until a rule ends the solve, and give the answer."""
+    traits, stop_on_rise = solver.traits, own.get("stop_on_rise")
+    if limit is None:
+        limit = traits.max_iter + traits.max_iter_per_k * (k or 0)
+    iterates = solver.function(problem.A, problem.b, k and k * problem.A.snapshots, **own)
     best = least = Iterate(NO_INDICES, problem.b[:0], problem.length)
-    if problem.length == 0:
+    if problem.length == 0:  # b itself may not be zero, if it has been centred
         return _converged(problem, best, 0) or problem.result(best, 0, "unchanged")
+    if k == 0:
+        return problem.result(best, 0, "k_reached")
     target = -1.0 if traits.always_fits else problem.target
     ceiling, previous = DIVERGED * problem.length, np.inf
     visits: dict[int, tuple[int, float]] = {}  # for each support, its latest iteration and residual
@@ -132,28 +124,34 @@ def _follow(
             least = iterate
         best = least if traits.residual_may_rise else iterate
         if callback:
-            answer = callback(problem.result(iterate.settled(), count, "running"))
+            answer = callback(problem.result(iterate, count, "running"))
             if answer is True or answer is np.True_:  # not a count that `write` happened to return
                 stop = "callback"
                 break
-        if residual <= target and (result := _converged(problem, iterate.settled(), count)):
+        if residual <= target and (result := _converged(problem, iterate, count)):
             return result
         if stop_on_rise and residual > previous * (1 + SAME_RESIDUAL):
             best, stop = iterate, "residual_rose"
             break
         previous = residual
         if traits.residual_may_rise:
-            key = hash(np.sort(iterate.support).tobytes())
+            key = _fingerprint(iterate.support)
             then, before = visits.get(key, (0, np.inf))
             if abs(residual - before) <= SAME_RESIDUAL * residual:
                 stop = "unchanged" if then == count - 1 else "cycle"
                 break
             visits[key] = count, residual
-    result = problem.result(best.settled(), count, stop)
+    result = problem.result(best, count, stop)
     if problem.centered and stop == "optimal":
         fitted = max(best.residual_norm, problem.allowed)
-        return replace(result, stop="offset") if result.residual_norm > 1e3 * fitted else result
+        return replace(result, stop="offset") if result.residual_norm > OFFSET * fitted else result
     return result
+
+
+def _fingerprint(support: Array) -> int:
+    ordered = support.copy()
+    ordered.sort()  # np.sort would double the cost for a small support
+    return hash(ordered.tobytes())
 
 
 def _converged(problem: Problem, iterate: Iterate, iterations: int) -> Result | None:
@@ -162,12 +160,8 @@ def _converged(problem: Problem, iterate: Iterate, iterations: int) -> Result | 
     Entries that only fit rounding error, as when k is above the true sparsity, are dropped if the
     tolerance is met without them.
     """
-    A, (support, values, _) = problem.A, iterate
-    matters = np.abs(values) * A.norms[support] * A.weights[support] > problem.target / 10
-    if np.count_nonzero(matters) < len(support):
-        cleaned = Iterate(support[matters], values[matters], iterate.residual_norm)
-        result = problem.result(cleaned, iterations, "converged")
+    for least in (problem.target / 10, 0.0):
+        result = problem.result(iterate, iterations, "converged", least)
         if result.residual_norm <= problem.allowed:
             return result
-    result = problem.result(iterate, iterations, "converged")
-    return result if result.residual_norm <= problem.allowed else None
+    return None

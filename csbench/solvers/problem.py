@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from csbench.errors import InputError, NotApplicableError
+from csbench.linalg.compiling import exact_kernel
 from csbench.linalg.fits.base import Iterate
 from csbench.linalg.kernels import RANGE, Array, norm
 from csbench.linalg.operators.base import Operator, double, is_single
@@ -42,40 +43,50 @@ class Problem:
     ) -> None:
         """`common` and `own` are the options of all solvers, and those of this one."""
         self.k = k if traits.needs_k else None
-        block, self.nonnegative = own.get("block", 1), own.get("nonnegative", False)
-        if block > 1:
-            _check_block(block, A.shape[1], self.k)
-        self.dtype = np.promote_types(A.dtype, b.dtype)
+        self.nonnegative, self.centered = own.get("nonnegative", False), common.center
+        self.dtype = A.dtype if A.dtype is b.dtype else np.promote_types(A.dtype, b.dtype)
         self.shape = (A.shape[1], *b.shape[1:])
-        snapshots = b.shape[1] if b.ndim == 2 else 1
         tol = default_tolerance(A, b) if common.tol is None else common.tol
-        b = b.astype(double(self.dtype), order="C")
-        self.given_A, self.given_b = A, b.ravel()
-        length = norm(self.given_b)
-        if not 1 / RANGE < length < RANGE and b.any():
+        b = b.astype(double(self.dtype), "C")
+        self.given_A = A
+        self.given_b = self.b = b.ravel()
+        self.length = norm(self.b)
+        if not 1 / RANGE < self.length < RANGE and b.any():
+            require_finite(b, "b")
             raise InputError(f"rescale b: its norm must be 0, or {1 / RANGE:g} to {RANGE:g}")
-        # `allowed` is the residual that `converged` promises; the solver goes on until `target`.
-        self.allowed = tol * length
-        self.centered = common.center
-        if common.center:
-            A, b = centered(A), b - b.mean(axis=0)
-        if (common.real or A.real_domain) and b.dtype.kind == "c":
-            self.dtype = np.finfo(self.dtype).dtype
-            if A.dtype.kind == "c":
-                A, b = stacked_parts(A), np.concatenate((b.real, b.imag))
-            else:
-                b = b.real.copy()
-        self.b = b.ravel()
+        self.allowed = tol * self.length  # the residual that `converged` promises the caller
+        if common.center or common.real or A.real_domain:
+            A, b = self._transformed(A, b, real=common.real or A.real_domain)
+            self.b = b.ravel()
+            self.length = norm(self.b)
         if self.nonnegative and b.dtype.kind == "c":
             raise NotApplicableError(
                 "`nonnegative` needs a real x, but A or b is complex; add `real` if x is real"
             )
-        self.length = norm(self.b)
-        self.target = tol * self.length
-        if common.tol is None and tol == SINGLE_TOL and _nearly_parallel(A, b):
+        self.target = tol * self.length  # the residual at which the solver may stop
+        if tol == SINGLE_TOL and common.tol is None and _nearly_parallel(A, b):
             A, self.target = in_double(A), DOUBLE_TOL * self.length
         self.A = A.view(common.normalize and not traits.keeps_column_scale, common.screen)
         self.A.info = self.info = {"products": 0}
+        if b.ndim == 2 or "block" in own:
+            self._group(own.get("block", 1), b.size // len(b))
+
+    def _transformed(self, A: Operator, b: Array, real: bool) -> tuple[Operator, Array]:
+        """A and b after `center` and `real`."""
+        if self.centered:
+            A, b = centered(A), b - b.mean(axis=0)
+        if not (real and b.dtype.kind == "c"):
+            return A, b
+        self.dtype = np.finfo(self.dtype).dtype
+        if A.dtype.kind == "c":
+            return stacked_parts(A), np.concatenate((b.real, b.imag))
+        return A, b.real.copy()  # no real x can fit the imaginary part
+
+    def _group(self, block: int, snapshots: int) -> None:
+        for name, count in (("n", self.shape[0]), ("k", self.k)):
+            if count and count % block:
+                cause = f"the block length {block} does not divide {name} = {count}"
+                raise NotApplicableError(cause)
         if snapshots > 1:
             self.given_A = Structured(self.given_A, 1, snapshots)
         if block * snapshots > 1:
@@ -93,12 +104,15 @@ class Problem:
         weights = self.A.weights
         return np.divide(x, weights, out=np.zeros_like(x), where=weights > 0)
 
-    def result(self, iterate: Iterate, iterations: int, stop: str) -> Result:
-        x = np.zeros(self.A.shape[1], self.dtype)
-        x[iterate.support] = iterate.values * self.A.weights[iterate.support]
-        support = iterate.support[x[iterate.support] != 0]
+    def result(self, iterate: Iterate, iterations: int, stop: str, least: float = 0.0) -> Result:
+        """The caller's answer, without the entries that add no more than `least` to A x."""
+        A, (support, values, _) = self.A, iterate
+        values = values() if callable(values) else values
+        x = np.zeros(A.shape[1], self.dtype)
+        norms = A.norms if least else A.weights
+        support, values = _place(support, values, A.weights, norms, least, x)
+        residual = self.given_b - self.given_A.combine(support, values)
         support.sort()
-        residual = self._residual(x, support)
         if self.centered:
             x, residual = self._with_constant_column(x, residual)
             support = np.flatnonzero(x)
@@ -106,7 +120,8 @@ class Problem:
             x, support = x.reshape(self.shape), np.unique(support // self.shape[1])
         return Result(x, support, norm(residual), iterations, stop, self.info.copy())
 
-    def _residual(self, x: Array, support: Array) -> Array:
+    def _residual(self, x: Array) -> Array:
+        support = np.flatnonzero(x)
         values = x[support].astype(self.b.dtype, copy=False)
         return self.given_b - self.given_A.combine(support, values)
 
@@ -124,18 +139,30 @@ class Problem:
         rows = np.flatnonzero(X.any(axis=1))
         if len(rows) == self.k:
             X[rows[np.argmin(np.linalg.norm(X[rows], axis=1) * centered(A).norms[rows])]] = 0
-            rest = self._residual(X.ravel(), np.flatnonzero(X))
+            rest = self._residual(X.ravel())
         values = rest.reshape(-1, L).mean(axis=0) / column_means(A)[constant[0]]
         values = values.real if x.dtype.kind == "f" else values
         X[constant[0]] += np.maximum(values, 0) if self.nonnegative else values
-        rest = self._residual(X.ravel(), np.flatnonzero(X))
+        rest = self._residual(X.ravel())
         return (X.ravel(), rest) if norm(rest) < norm(residual) and self.k != 0 else (x, residual)
 
 
-def _check_block(block: int, n: int, k: int | None) -> None:
-    for name, count in (("n", n), ("k", k)):
-        if count and count % block:
-            raise NotApplicableError(f"the block length {block} does not divide {name} = {count}")
+@exact_kernel
+def _place(
+    support: Array, values: Array, weights: Array, norms: Array, least: float, x: Array
+) -> tuple[Array, Array]:
+    """Write the weighted values into x, but for any whose part of A x is within a nonzero `least`.
+
+    Gives the nonzeros of x and their values, as the type of x has rounded them.
+    """
+    kept, rounded, count = support.copy(), values.copy(), 0
+    for i, j in enumerate(support):
+        value = values[i] * weights[j]
+        if least == 0 or abs(value) * norms[j] > least:
+            x[j] = value
+            kept[count], rounded[count] = j, x[j]
+            count += x[j] != 0
+    return kept[:count], rounded[:count]
 
 
 def _nearly_parallel(A: Operator, b: Array) -> bool:
@@ -146,8 +173,5 @@ def _nearly_parallel(A: Operator, b: Array) -> bool:
     """
     first = np.ascontiguousarray(b.reshape(len(b), -1)[:, 0])
     sample = np.arange(0, A.shape[1], 1 + A.shape[1] // SAMPLED_COLUMNS)
-    projections = A.correlate(sample, first)
-    return (
-        norm(projections) ** 2
-        > (1 - NEARLY_PARALLEL**2) * (norm(A.norms[sample]) * norm(first)) ** 2
-    )
+    cosine = norm(A.correlate(sample, first)) / (norm(A.norms[sample]) * norm(first) or 1.0)
+    return 1 - cosine**2 < NEARLY_PARALLEL**2

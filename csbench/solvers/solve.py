@@ -4,8 +4,11 @@ import math
 from numbers import Real
 from typing import Any, Literal
 
+import numpy as np
+
 from csbench.errors import InputError
-from csbench.linalg.operators.inputs import measurements, wrap
+from csbench.linalg.operators.base import REAL
+from csbench.linalg.operators.inputs import measurements, require_finite, wrap
 from csbench.registry import Entry
 from csbench.solvers.catalog import SOLVERS, Result, SolverTraits
 from csbench.solvers.cross_validation import solve_for_unknown_k
@@ -69,7 +72,9 @@ def solve(
     solver = SOLVERS[method]
     checked = solver.check(options) if options else {}
     operator = wrap(A, first=b)
-    b = measurements(b, operator.shape)
+    # The commonest b needs only a test for NaN, which the driver makes with the norm of b.
+    if not (type(b) is np.ndarray and b.shape == operator.shape[:1] and b.dtype is REAL):
+        b = measurements(b, operator.shape)
     if b.ndim == 2 and not solver.traits.joint:
         joint = ", ".join(sorted(entry.name for entry in SOLVERS if entry.traits.joint))
         raise InputError(
@@ -80,11 +85,11 @@ def solve(
         raise InputError(f"callback must be a function, not {callback!r}")
     if isinstance(k, str) and k == "auto":
         if solver.traits.needs_k:
+            require_finite(b, "b")
             return solve_for_unknown_k(solver, operator, b, checked, callback)
         k = None
-    return drive(
-        solver, operator, b, sparsity(solver, k, operator.shape, checked), checked, callback
-    )
+    k = sparsity(solver, k, operator.shape, checked)
+    return drive(solver, operator, b, k, checked, callback)
 
 
 def sparsity(

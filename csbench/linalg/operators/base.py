@@ -13,12 +13,14 @@ from csbench.linalg.selection import hard_threshold, top
 
 T = TypeVar("T")
 
+REAL, COMPLEX = np.dtype(np.float64), np.dtype(np.complex128)
+# Below this share of the longest column, a column may be nothing but rounding error.
 FAINT_DOUBLE, FAINT_SINGLE = 1e-12, 3e-6
 
 
 def double(dtype: np.dtype) -> np.dtype:
     """float64 or complex128: vectors are worked on in double precision, whatever A's."""
-    return np.dtype(np.complex128 if dtype.kind == "c" else np.float64)
+    return COMPLEX if dtype.kind == "c" else REAL
 
 
 def is_single(dtype: np.dtype) -> bool:
@@ -52,7 +54,8 @@ class Operator(ABC):
     def __init__(self, shape: tuple[int, int], dtype: np.dtype) -> None:
         self.shape = shape
         self.dtype = dtype
-        self.weights = np.ones(shape[1])
+        self.weights = np.empty(shape[1])
+        self.weights.fill(1)  # np.ones takes twice as long
         # The driver gives each solve a new `info`, which becomes that of its Result.
         self.info: dict[str, Any] = {"products": 0}
         self._shared: dict[Hashable, Any] = {}
@@ -119,8 +122,12 @@ class Operator(ABC):
             view.screened, view._local = screened, {}
         if unit:
             key = "unit columns", view.screened
-            view.weights, view._local = self.shared(key, lambda: (_reciprocals(self.norms), {}))
+            view.weights, view._local = self.shared(key, self._unit_weights)
         return view
+
+    def _unit_weights(self) -> tuple[Array, dict[str, Any]]:
+        """The weights of the views with unit columns, and the `_local` that they share."""
+        return _reciprocals(self.norms), {}
 
     def scaled(self, factors: Array) -> Self:
         """A view whose columns are these times the present ones."""

@@ -7,7 +7,7 @@ import scipy.sparse
 
 from csbench.errors import InputError
 from csbench.linalg.kernels import RANGE, Array
-from csbench.linalg.operators.base import Operator
+from csbench.linalg.operators.base import REAL, Operator
 from csbench.linalg.operators.dense import Dense
 from csbench.linalg.operators.linear_operator import from_linear_operator
 from csbench.linalg.operators.sparse import Sparse
@@ -52,23 +52,28 @@ def as_operator(A: Any) -> Operator:
 
 def wrap(A: Any, reorder: bool = False, first: Any = None) -> Operator:
     """`A` as an operator, checked but not prepared. `first` is passed on to `Dense`."""
-    if isinstance(A, Operator):
-        return A
-    if _is_sparse(A):
-        _check_shape(A.shape)
-        matrix = scipy.sparse.csc_array(A, dtype=floating(A.dtype, "A"), copy=True)
-        matrix.sum_duplicates()
-        require_finite(matrix, "A")
-        with np.errstate(over="ignore"):
-            return _checked(Sparse(matrix), matrix.data)
-    if hasattr(A, "matvec"):
-        _check_shape(A.shape)
-        return from_linear_operator(A, floating(A.dtype, "A"))
+    if type(A) is not np.ndarray:  # these tests are slow beside a small solve
+        if isinstance(A, Operator):
+            return A
+        if scipy.sparse.issparse(A):
+            return _sparse(A)
+        if hasattr(A, "matvec"):
+            _check_shape(A.shape)
+            return from_linear_operator(A, floating(A.dtype, "A"))
     array = numeric(A, "A")
     _check_shape(array.shape)
     if not (array.flags.forc and array.flags.aligned) or (reorder and array.nbytes <= LARGEST_COPY):
         array = np.require(array, requirements=["F", "A"])
     return _checked(Dense(array, first), array)
+
+
+def _sparse(A: Any) -> Operator:
+    _check_shape(A.shape)
+    matrix = scipy.sparse.csc_array(A, dtype=floating(A.dtype, "A"), copy=True)
+    matrix.sum_duplicates()
+    require_finite(matrix, "A")
+    with np.errstate(over="ignore"):
+        return _checked(Sparse(matrix), matrix.data)
 
 
 def vector(b: Any, name: str, size: int, context: str) -> Array:
@@ -95,6 +100,9 @@ def measurements(b: Any, shape: tuple[int, int]) -> Array:
 
 
 def numeric(value: Any, name: str) -> Array:
+    """The value as an array of a floating type. `name` is for the error if it cannot be one."""
+    if type(value) is np.ndarray and value.dtype is REAL:
+        return value
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         raise InputError(f"{name} has masked entries; remove or fill them")
     try:

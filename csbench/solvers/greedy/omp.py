@@ -30,7 +30,7 @@ def omp(
         before = fit.support
         best, _ = A.largest(fit.residual, A.group, before)
         iterate = fit.grow(best)
-        if len(fit.support) == len(before) and (fit.support == before).all():
+        if len(fit.support) == len(before) and np.array_equal(fit.support, before):
             return "unchanged"  # the residual is orthogonal to every column
         yield iterate
     return "k_reached"

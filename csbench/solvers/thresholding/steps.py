@@ -8,7 +8,7 @@ from csbench.linalg.compiling import kernel
 from csbench.linalg.fits.base import Iterate
 from csbench.linalg.kernels import NO_INDICES, Array, norm
 from csbench.linalg.operators.base import Operator
-from csbench.linalg.selection import joined
+from csbench.linalg.selection import hard_threshold, joined
 
 
 def largest_entries(A: Operator, x: Array, k: int) -> tuple[Array, Array]:
@@ -35,7 +35,17 @@ def threshold_union(
     A: Operator, support: Array, values: Array, new: Array, correlations: Array, step: float, k: int
 ) -> tuple[Array, Array]:
     """H_k of the vector that is `values` on the support and step A* r on the new columns."""
+    if A.ungrouped is A:  # one call into compiled code is quicker than two
+        return _threshold_union(support, values, new, correlations, step, k)
     return A.keep_largest(*_union(support, values, new, correlations, step), k)
+
+
+@kernel
+def _threshold_union(
+    support: Array, values: Array, new: Array, correlations: Array, step: float, k: int
+) -> tuple[Array, Array]:
+    indices, z = _union(support, values, new, correlations, step)
+    return hard_threshold(indices, z, k)
 
 
 @kernel
