@@ -2,29 +2,16 @@
 
 import json
 import re
-from collections.abc import Iterator
-from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 if TYPE_CHECKING:
-    from csbench.recover import Problem, Recovery
+    from csbench.linalg.kernels import Array
+    from csbench.recover.solving import Job
 
 PLOT_FORMS = (".png", ".pdf", ".svg")
-MOST_SHOWN = 200
-STOPS = {
-    "converged": "the residual is within the tolerance",
-    "k_reached": "all k entries are chosen",
-    "unchanged": "another iteration would change nothing",
-    "cycle": "the iterates repeat; this is the best of them",
-    "max_iter": "the limit on iterations; --option max_iter=N raises it",
-    "diverged": "the residual blew up; this is the best iterate",
-    "optimal": "the optimality conditions hold",
-    "infeasible": "no signal fits the measurements that closely",
-    "no_candidates": "the search found no column to add",
-}
 OutputPath = click.Path(path_type=Path, readable=False)
 
 
@@ -53,15 +40,19 @@ def _options(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> d
 
 
 @click.command()
-@click.argument("matrix")
-@click.argument("measurements")
+@click.argument("files", nargs=-1, metavar="[MATRIX] MEASUREMENTS")
 @click.option(
     "-k",
     type=click.IntRange(min=0),
     metavar="K",
     help="The number of nonzeros. By default it is chosen on held-out measurements.",
 )
-@click.option("--solver", default="omp", metavar="NAME", help="See `csbench list`. Default: omp.")
+@click.option(
+    "--solver",
+    metavar="NAME",
+    help="See `csbench list`, or your own as FILE.py:FUNCTION. "
+    "Default: omp; somp with --joint; tv with --mask.",
+)
 @click.option(
     "--option",
     "options",
@@ -71,7 +62,11 @@ def _options(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> d
     help="A solver option, such as sigma=0.1. May be repeated.",
 )
 @click.option(
-    "--output", "-o", type=OutputPath, metavar="FILE", help="Write the signal: .npy, .csv or .mat."
+    "--output",
+    "-o",
+    type=OutputPath,
+    metavar="FILE",
+    help="Write the signal: .npy, .csv or .mat; a picture also .png.",
 )
 @click.option("--plot", type=OutputPath, metavar="FILE", help="Draw it: .png, .pdf or .svg.")
 @click.option("--truth", metavar="FILE", help="The true signal, to report the error.")
@@ -83,12 +78,40 @@ def _options(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> d
     "--shape", metavar="ROWSxCOLUMNS", callback=_shape, help="The signal is a picture, row by row."
 )
 @click.option("--transpose", is_flag=True, help="MATRIX has a column for each measurement.")
+@click.option("--joint", is_flag=True, help="The vectors are snapshots that share one support.")
+@click.option(
+    "--no-report",
+    is_flag=True,
+    help="Neither print nor judge the answers: faster for many vectors.",
+)
+@click.option(
+    "--mask", metavar="FILE", help="In place of MATRIX: which entries of k-space are known."
+)
+@click.option(
+    "--centered/--uncentered",
+    default=None,
+    help="With --mask: the zero frequency is in the middle, or first. By default it is detected.",
+)
+@click.option(
+    "--fft-norm",
+    type=click.Choice(["backward", "ortho", "forward"]),
+    help="With --mask: the FFT's scale, as NumPy names it. Default: backward, which is unscaled.",
+)
+@click.option(
+    "--origin",
+    type=click.Choice(["corner", "center"]),
+    help="With --mask: center if the picture went through ifftshift first. Default: corner.",
+)
+@click.option(
+    "--order",
+    type=click.Choice(["rows", "columns"]),
+    help="With --mask: the order of a list of samples. By default it is detected.",
+)
 def recover(
-    matrix: str,
-    measurements: str,
+    files: tuple[str, ...],
     *,
     k: int | None,
-    solver: str,
+    solver: str | None,
     options: dict[str, Any],
     output: Path | None,
     plot: Path | None,
@@ -97,89 +120,81 @@ def recover(
     levels: int | None,
     shape: tuple[int, ...] | None,
     transpose: bool,
+    joint: bool,
+    no_report: bool,
+    mask: str | None,
+    **conventions: Any,
 ) -> None:
-    """Recover a sparse signal from your own files.
+    """Recover a sparse signal, or a picture, from your own files.
 
     MATRIX and MEASUREMENTS are .npy, .npz, .mat, Matrix Market or CSV files. FILE:NAME picks a
     variable or a column, as in rig.mat:A. MEASUREMENTS may hold several vectors, one per column.
+
+    With --mask there is no MATRIX, and MEASUREMENTS is k-space, the 2-D Fourier transform of a
+    picture: a whole array, or only the samples that the mask marks.
     """
+    if len(files) != (1 if mask else 2):
+        raise click.UsageError("give MATRIX and MEASUREMENTS, or --mask MASK and MEASUREMENTS")
+    if mask and (shape or transpose or joint):
+        raise click.UsageError("--shape, --transpose and --joint are for a MATRIX, not for --mask")
+    if not mask and any(value is not None for value in conventions.values()):
+        raise click.UsageError("--centered, --fft-norm, --origin and --order need --mask")
+
     from csbench.errors import InputError
     from csbench.files import check_output, split_variable
+    from csbench.files.write import WRITERS
     from csbench.problems.bases import make_basis
-    from csbench.recover import doubts, load_problem, recover_signals
-    from csbench.solvers import SOLVERS
+    from csbench.recover.kspace import Conventions, load_kspace
+    from csbench.recover.problem import load_problem
+    from csbench.recover.saving import save
+    from csbench.recover.solving import Job, choose_method
 
-    method = SOLVERS[solver]
-    method.check(options)
+    method = choose_method(
+        solver or ("tv" if mask else "somp" if joint else "omp"), options, k, joint
+    )
     if levels is not None and basis is None:
         raise InputError("--levels needs a wavelet: add --basis, such as --basis db4")
-    inputs = [split_variable(spec)[0] for spec in (matrix, measurements, truth) if spec]
+    inputs = [split_variable(spec)[0] for spec in (*files, mask, truth) if spec]
     if output:
-        check_output(output, inputs)
+        is_picture = mask or len(shape or ()) == 2
+        check_output(output, inputs, [*WRITERS, ".png"] if is_picture else WRITERS)
     if plot:
         check_output(plot, inputs, PLOT_FORMS)
-    problem = load_problem(matrix, measurements, truth, shape, transpose)
-    sparsifier = None if basis is None else make_basis(basis, problem.shape, levels)
-
-    (m, n), count = problem.A.shape, problem.b.shape[1]
-    recoveries = []
-    for i, recovery in enumerate(recover_signals(problem, k, solver, options, sparsifier), 1):
-        recoveries.append(recovery)
-        which = f"vector {i} of {count}: " if count > 1 else ""
-        unknowns = f"{n} {sparsifier.name} coefficients" if sparsifier else f"{n} unknowns"
-        click.echo("\n" * (i > 1) + f"{which}{method.name} on {m} measurements of {unknowns}")
-        for label, text in _facts(recovery, k if method.traits.needs_k else None):
-            click.echo(f"  {label:<9} {text}")
-        for doubt in doubts(recovery, (m, n)):
-            click.echo(f"warning: {which}{doubt}", err=True)
-    _save(problem, recoveries, output, plot, f"{Path(measurements).name}, by {method.name}")
-
-
-def _facts(recovery: "Recovery", k: int | None) -> Iterator[tuple[str, str]]:
-    result = recovery.result
-    size = len(result.support)
-    if recovery.prediction is not None:
-        how = (
-            f"chosen by cross-validation: {result.info['held_out']} held-out measurements "
-            f"were predicted with relative error {recovery.prediction:.2g}"
-        )
-        yield "k", f"{result.info['k']}, {how}"
+    if output and plot and output.resolve() == plot.resolve():
+        raise InputError(f"--output and --plot are both {plot}; give each its own name")
+    if mask:
+        problem = load_kspace(mask, files[0], truth, Conventions(**conventions))
     else:
-        yield "k", f"{size}, as found by the solver, which takes no k" if k is None else f"{k}"
-    shown = result.support[:MOST_SHOWN]
-    rest = f" ... and {size - len(shown)} more" if size > len(shown) else ""
-    yield "support", (" ".join(map(str, shown)) + f"{rest} (counting from 0)" if size else "empty")
-    if size:
-        yield "values", " ".join(f"{value:.4g}" for value in result.x[shown]) + rest
-    yield "residual", f"{result.residual_norm:.3g} (relative: {recovery.residual:.3g})"
-    reason = f": {STOPS[result.stop]}" if result.stop in STOPS else ""
-    yield "stop", f"{result.stop} at iteration {result.iterations}{reason}"
-    if recovery.error is not None:
-        yield "error", f"{recovery.error:.3g} (relative to the truth)"
+        problem = load_problem(files[0], files[1], truth, shape, transpose)
+    if output and output.suffix.lower() == ".png" and problem.b.shape[1] > 1:
+        raise InputError(f"{output} holds one picture, but there are several; write .npy or .mat")
+    job = Job(problem, method, None if basis is None else make_basis(basis, problem.shape, levels))
+    x = _solve_and_report(job, not no_report, keep=bool(output or plot))
+    title = f"{Path(files[-1]).name}, by {method.solver.name}"
+    for path, remark in save(problem, x, output, plot, title).items():
+        click.echo(f"wrote {click.format_filename(path)}{remark}")
 
 
-def _save(
-    problem: "Problem",
-    recoveries: list["Recovery"],
-    output: Path | None,
-    plot: Path | None,
-    title: str,
-) -> None:
-    """Both files are complete before either takes its place."""
+def _solve_and_report(job: "Job", tell: bool, keep: bool) -> "Array":
+    """With `tell`, print each answer and its warnings. With `keep`, give the signals as columns."""
     import numpy as np
+    from tqdm import tqdm
 
-    from csbench.files import replacing, write_vectors
+    from csbench.recover.report import report
 
-    x = np.column_stack([recovery.x for recovery in recoveries])
-    with ExitStack() as stack:
-        if output:
-            write_vectors(stack.enter_context(replacing(output)), output.suffix, x)
-        if plot:
-            from csbench.figures.recovered import draw_recovered
-            from csbench.figures.style import styled
-
-            with styled():
-                figure = draw_recovered(x, problem.truth, problem.shape, title)
-                figure.savefig(stack.enter_context(replacing(plot)), format=plot.suffix[1:].lower())
-    for path in filter(None, (output, plot)):
-        click.echo(f"wrote {click.format_filename(path)}")
+    count = 1 if job.method.joint else job.problem.b.shape[1]
+    # A bar is drawn only on a terminal, and only once the work has taken a moment.
+    with tqdm(
+        total=count, unit=" vectors", disable=count == 1 or None, delay=1, leave=False
+    ) as bar:
+        recoveries = job.recoveries(bar.update)
+    signals = []
+    for i, recovery in enumerate(recoveries, 1):
+        if keep:
+            signals.append(recovery.x)
+        if tell:
+            which = f"vector {i} of {count}: " if count > 1 else ""
+            click.echo("\n" * (i > 1) + which + report(job, recovery))
+            for doubt in job.doubts(recovery):
+                click.echo(f"warning: {which}{doubt}", err=True)
+    return np.column_stack(signals) if keep else np.empty(0)

@@ -110,7 +110,9 @@ def _room_left(A: Operator, Q: Array) -> tuple[Array, Array]:
 
     def measure_probes() -> Array:
         rng, unit = np.random.default_rng(0), A.view(unit=True)
-        return np.column_stack([unit.matvec(rng.standard_normal(A.shape[1])) for _ in range(PROBES)])
+        return np.column_stack(
+            [unit.matvec(rng.standard_normal(A.shape[1])) for _ in range(PROBES)]
+        )
 
     probes = A.shared("measured probes", measure_probes)
     inside = Q.conj().T @ probes

@@ -32,21 +32,68 @@ class RipConstant:
 def rip_constant(
     A: Any, k: int, method: Method = "auto", restarts: int = 20, seed: int = 0
 ) -> RipConstant:
-    """The least d with (1 - d)|x|^2 <= |Ax|^2 <= (1 + d)|x|^2 for all k-sparse x.
+    """The restricted isometry constant of order k, or a lower bound on it.
 
-    `exact` enumerates the supports, up to 2,000,000 of them (any number for k <= 2). `bound`
-    searches locally from `restarts` starts. `auto` is exact where that is allowed. A is taken as
-    it is: its columns are not normalised.
+    It is the least d with (1 - d)|x|^2 <= |Ax|^2 <= (1 + d)|x|^2 for all x with k nonzeros.
+
+    Parameters
+    ----------
+    A : array_like, SciPy sparse matrix or LinearOperator
+        The matrix, of at most 20,000 columns. They are taken as they are, and not normalised.
+    k : int
+        The order: the number of nonzeros.
+    method : {"auto", "exact", "bound"}, default "auto"
+        ``"exact"`` tries every support, up to 2,000,000 of them, or any number for k <= 2.
+        ``"bound"`` searches locally for a bad support. ``"auto"`` is exact where that is allowed.
+    restarts : int, default 20
+        The number of starts of the local search.
+    seed : int, default 0
+        The seed of its random starts.
+
+    Returns
+    -------
+    RipConstant
+        The `value`, whether it is `exact` or a lower bound, and the `support` that attains it.
+
+    Raises
+    ------
+    ValueError
+        For bad input, or an exact constant that has too many supports.
+
+    Examples
+    --------
+    >>> import csbench
+    >>> constant = csbench.rip_constant([[1, 0, 0.6], [0, 1, 0.8]], k=2)
+    >>> print(constant, constant.support)
+    0.8 (exact) (1, 2)
     """
     return rip_of_gram(gram_matrix(A), k, method, restarts, seed)
 
 
 def coherence(A: Any) -> float:
-    """The largest absolute cosine between two nonzero columns."""
+    """The largest absolute cosine between two nonzero columns of a matrix.
+
+    Parameters
+    ----------
+    A : array_like, SciPy sparse matrix or LinearOperator
+        The matrix, of at most 20,000 columns. Their lengths do not matter.
+
+    Returns
+    -------
+    float
+        From 0, if the columns are orthogonal, to 1, if two of them are parallel.
+
+    Examples
+    --------
+    >>> import csbench
+    >>> round(csbench.coherence([[1, 0, 3], [0, 1, 4]]), 6)
+    0.8
+    """
     return coherence_of_gram(gram_matrix(A))
 
 
 def gram_matrix(A: Any) -> Array:
+    """A* A, in double precision."""
     operator = wrap(A)
     check_size(operator.shape[1], 1, "auto")
     array = operator.to_array().astype(double(operator.dtype), copy=False)
@@ -75,6 +122,7 @@ def check_size(n: int, k: int, method: Method) -> bool:
 
 
 def coherence_of_gram(gram: Array) -> float:
+    """`coherence`, for a caller that already has A* A."""
     lengths = np.sqrt(gram.diagonal().real)
     lengths[lengths == 0] = np.inf
     cosines = (np.abs(gram[j, :j]) / lengths[:j] / lengths[j] for j in range(1, len(gram)))
@@ -82,6 +130,7 @@ def coherence_of_gram(gram: Array) -> float:
 
 
 def rip_of_gram(gram: Array, k: int, method: Method, restarts: int, seed: int) -> RipConstant:
+    """`rip_constant`, for a caller that already has A* A."""
     exact = check_size(len(gram), k, method)
     if restarts < 1:
         raise InputError(f"restarts must be at least 1, not {restarts}")
@@ -103,7 +152,7 @@ def _deviations(gram: Array, supports: Array) -> Array:
 
 
 def _enumerate(gram: Array, k: int) -> Array:
-    """The worst support of each batch."""
+    """Try all supports of k columns, a batch at a time, and give the worst of each batch."""
     subsets, worst = itertools.combinations(range(len(gram)), k), []
     while batch := list(itertools.islice(subsets, max(1, 2**20 // k**2))):
         worst.append(batch[int(np.argmax(_deviations(gram, np.array(batch))))])
@@ -132,7 +181,10 @@ def _local_optima(gram: Array, k: int, restarts: int, rng: np.random.Generator) 
 
 
 def _climb(gram: Array, k: int, start: int, side: int) -> list[int]:
-    """Grow a support greedily, then swap its least useful column while that helps."""
+    """Grow a support greedily, then swap its least useful column while that helps.
+
+    A `side` of 1 raises the largest eigenvalue of its Gram matrix, and -1 lowers the least.
+    """
     diagonal = side * gram.diagonal().real
 
     def extreme(support: list[int]) -> tuple[float, Array]:

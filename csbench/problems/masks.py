@@ -23,7 +23,7 @@ def uniform(rng: Generator, shape: Shape, m: int) -> Array:
 
 def variable_density(rng: Generator, shape: Shape, m: int) -> Array:
     """m frequencies, drawn with weights that fall as the inverse square of the frequency."""
-    return _draw(rng, _distance(shape) ** 2, m)
+    return _draw(rng, distance_from_centre(shape) ** 2, m)
 
 
 def radial(rng: Generator, shape: Shape, m: int) -> Array:
@@ -64,17 +64,17 @@ def radial_lines(shape: Shape, count: int) -> Array:
 
 def uniform_subset(rng: Generator, mask: Array, m: int) -> Array:
     """m of a centred mask's samples: the zero frequency, and others that are equally likely."""
-    return _draw(rng, np.where(mask, _distance(mask.shape) > 0, np.inf), m)
+    return _draw(rng, np.where(mask, distance_from_centre(mask.shape) > 0, np.inf), m)
 
 
 def looks_centered(weights: Array) -> bool:
     """Whether a mask, or the magnitudes of k-space, gather in the middle and not in the corners."""
-    distance = _distance(weights.shape)
+    distance = distance_from_centre(weights.shape)
     nearness = 1 / (distance + 1 / max(weights.shape)) ** 2
     return bool(np.sum(weights * nearness) >= np.sum(np.fft.fftshift(weights) * nearness))
 
 
-def _distance(shape: Shape) -> Array:
+def distance_from_centre(shape: Shape) -> Array:
     """Each entry's distance from the zero frequency of a centred array, in cycles per pixel."""
     axes = np.ix_(*(np.fft.fftshift(np.fft.fftfreq(side)) for side in shape))
     return np.sqrt(sum(axis**2 for axis in axes))

@@ -12,7 +12,7 @@ from csbench.linalg.operators.inputs import wrap
 from csbench.linalg.operators.masked_fourier import MaskedFourier
 from csbench.problems.imaging import fourier2, shepp_logan
 from csbench.problems.masks import radial_lines
-from csbench.solvers.imaging.differences import gradient, gradient_adjoint
+from csbench.solvers.imaging.differences import adjoint_of_difference, gradient
 from csbench.solvers.imaging.linear_steps import Exact, linear_step
 
 norm = np.linalg.norm
@@ -76,7 +76,7 @@ def test_it_agrees_with_cvxpy(kind, shape, options, exact, noise):
     b = clean + 0.9 * sigma * e / norm(e)
     least, x = by_cvxpy(A, b, sigma, shape, bool(options) or np.isrealobj(A))
     result = csbench.solve(A, b, method="tv", shape=shape, sigma=sigma, max_iter=30_000, **options)
-    assert isinstance(linear_step(wrap(A), b, sigma, shape), Exact) == exact
+    assert isinstance(linear_step(wrap(A), b, sigma, (1, *shape)[-2:]), Exact) == exact
     assert result.stop == "optimal"
     assert norm(A @ result.x - b) <= sigma + 1e-5 * norm(b)
     assert variation(result.x, shape) == pytest.approx(least, rel=1e-3)
@@ -94,13 +94,14 @@ def test_the_phantom_comes_back_from_22_lines_and_not_from_12(lines, low, high):
 
 
 @settings(max_examples=20, deadline=None, derandomize=True)
-@given(st.lists(st.integers(1, 6), min_size=1, max_size=2))
+@given(st.lists(st.integers(1, 6), min_size=2, max_size=2))
 def test_the_gradient_and_its_adjoint(shape):
     rng = np.random.default_rng(0)
-    x, field = rng.standard_normal(shape), rng.standard_normal((len(shape), *shape))
+    x, (p, q) = rng.standard_normal(shape), rng.standard_normal((2, 2, *shape))
     D = np.vstack(differences(shape))
     np.testing.assert_allclose(gradient(x).ravel(), D @ x.ravel(), atol=1e-12)
-    np.testing.assert_allclose(gradient_adjoint(field).ravel(), D.T @ field.ravel(), atol=1e-12)
+    adjoint = adjoint_of_difference(p, q, np.empty(shape))
+    np.testing.assert_allclose(adjoint.ravel(), D.T @ (p - q).ravel(), atol=1e-12)
 
 
 rng = np.random.default_rng(1)

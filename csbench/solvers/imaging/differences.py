@@ -1,36 +1,60 @@
-"""The discrete gradient D of a signal or picture, whose edges wrap around."""
+"""The discrete gradient D of a picture whose edges wrap around. A 1-D signal is a single row."""
 
 import numpy as np
 
+from csbench.linalg.compiling import kernel
 from csbench.linalg.kernels import Array
 
 
 def gradient(x: Array) -> Array:
-    """D x: along each axis in turn, every entry's successor minus itself."""
-    out = np.empty((x.ndim, *x.shape), x.dtype)
-    for axis in range(x.ndim):
-        source, target = x.swapaxes(0, axis), out[axis].swapaxes(0, axis)
-        np.subtract(source[1:], source[:-1], out=target[:-1])
-        target[-1] = source[0] - source[-1]
-    return out
-
-
-def gradient_adjoint(field: Array) -> Array:
-    """D* applied to an array of the shape that `gradient` gives."""
-    out = -field.sum(axis=0)
-    for axis in range(out.ndim):
-        source, target = field[axis].swapaxes(0, axis), out.swapaxes(0, axis)
-        target[1:] += source[:-1]
-        target[0] += source[-1]
-    return out
+    """D x: each pixel's neighbour below minus itself, and its neighbour to the right minus itself."""
+    return np.stack([np.roll(x, -1, axis) - x for axis in (0, 1)])
 
 
 def magnitudes(field: Array) -> Array:
-    """The length of the gradient at each point. Their sum is the isotropic total variation."""
-    return np.sqrt(np.einsum("i...,i...->...", field, field.conj()).real)
+    """The length of the gradient at each pixel. Their sum is the isotropic total variation."""
+    return np.linalg.norm(field, axis=0)
 
 
 def laplacian_spectrum(shape: tuple[int, ...]) -> Array:
     """The eigenvalues of D* D, which the Fourier transform makes diagonal, in the FFT's order."""
-    axes = np.ix_(*(4 * np.sin(np.pi * np.arange(side) / side) ** 2 for side in shape))
-    return np.asarray(sum(axes))
+    down, across = (4 * np.sin(np.pi * np.arange(side) / side) ** 2 for side in shape)
+    return down[:, None] + across
+
+
+@kernel
+def adjoint_of_difference(p: Array, q: Array, out: Array) -> Array:
+    """Write D* (p - q) into `out`. p and q have the shape that `gradient` gives."""
+    rows, columns = out.shape
+    for i in range(rows):
+        p_up, q_up, p_down, q_down = p[0, i - 1], q[0, i - 1], p[0, i], q[0, i]
+        p_across, q_across, row = p[1, i], q[1, i], out[i]
+        for j in range(columns):
+            row[j] = p_up[j] - q_up[j] - p_down[j] + q_down[j] - p_across[j] + q_across[j]
+        row[0] += p_across[-1] - q_across[-1]
+        for j in range(columns - 1):
+            row[j + 1] += p_across[j] - q_across[j]
+    return out
+
+
+@kernel
+def shrink(x: Array, z: Array, u: Array, threshold: float, relaxation: float) -> None:
+    """Split v = u + z + relaxation (D x - z) into the new z and u, in place.
+
+    At each pixel z is v shortened by the threshold, and u is the part that was taken off.
+    """
+    rows, columns = x.shape
+    right = np.empty(columns, x.dtype)
+    for i in range(rows):
+        here, below = x[i], x[(i + 1) % rows]
+        z_down, z_across, u_down, u_across = z[0, i], z[1, i], u[0, i], u[1, i]
+        right[-1] = here[0]
+        for j in range(columns - 1):
+            right[j] = here[j + 1]
+        for j in range(columns):
+            down = u_down[j] + z_down[j] + relaxation * (below[j] - here[j] - z_down[j])
+            across = u_across[j] + z_across[j] + relaxation * (right[j] - here[j] - z_across[j])
+            length = np.sqrt(down.real**2 + down.imag**2 + across.real**2 + across.imag**2)
+            share = threshold / max(length, threshold)
+            u_down[j], u_across[j] = share * down, share * across
+            z_down[j], z_across[j] = down - share * down, across - share * across

@@ -19,13 +19,13 @@ from csbench.linalg.fits.base import Iterate
 from csbench.linalg.kernels import Array, norm
 from csbench.linalg.operators.base import Operator
 from csbench.solvers.catalog import SOLVERS, Iterates, SolverTraits
-from csbench.solvers.imaging.differences import gradient, gradient_adjoint, magnitudes
+from csbench.solvers.imaging.differences import adjoint_of_difference, gradient, magnitudes, shrink
 from csbench.solvers.imaging.fourier import precision
 from csbench.solvers.imaging.linear_steps import LinearStep, linear_step
 
 RELAXATION = 1.8
 THRESHOLD = 0.3  # times the start's mean gradient. It sets the speed, and not the answer.
-CHECK_EVERY = 10  # iterations; measuring the residuals costs about half of one
+CHECK_EVERY = 10  # iterations; measuring the residuals costs about as much as one
 NO_MEAN = "the zero frequency is not measured, so the mean is unknown; it is set to 0"
 
 
@@ -57,7 +57,7 @@ def tv(
 ) -> Iterates:
     """The least isotropic total variation with |Ax - b| at most sigma, in 1-D or 2-D."""
     n, sigma = A.shape[1], sigma or 0.0
-    sides, everywhere = tuple(shape or (n,)), np.arange(n)
+    sides, everywhere = (1, *(shape or [n]))[-2:], np.arange(n)
     if math.prod(sides) != n:
         raise InputError(f"the shape {shape} has {math.prod(sides)} entries, but A has {n} columns")
     gain = norm(A.rmatvec(b)) / norm(b)  # at most |A|
@@ -90,19 +90,19 @@ def _admm(step: LinearStep) -> Iterator[tuple[Array, float, float]]:
     threshold = THRESHOLD * magnitudes(z).mean()
     if threshold <= 1e-12 * np.abs(step.start).max():  # a flat start, which nothing can better
         yield step.start, 0.0, 0.0
+    pull = np.empty_like(step.start)
     for count in itertools.count(1):
-        x, residual, left = step(gradient_adjoint(z - u))
-        Dx, before = gradient(x), z
-        v = u + z + RELAXATION * (Dx - z)
-        u = v * (threshold / np.maximum(magnitudes(v), threshold))
-        z = v - u  # each point's gradient, shortened by the threshold
+        x, residual, left = step(adjoint_of_difference(z, u, pull))
+        before = None if count % CHECK_EVERY else z.copy()
+        shrink(x, z, u, threshold, RELAXATION)
         unsolved = math.inf
-        if count % CHECK_EVERY == 0:
-            primal = _ratio(Dx - z, Dx)
-            dual = _ratio(gradient_adjoint(z - before) + left, gradient_adjoint(u))
-            unsolved = max(primal, dual)
+        if before is not None:
+            Dx = gradient(x)
+            primal = _size(Dx - z) / _size(Dx)
+            dual = _size(adjoint_of_difference(z, before, pull) + left)
+            unsolved = max(primal, dual / _size(adjoint_of_difference(u, np.zeros_like(u), pull)))
         yield x, residual, unsolved
 
 
-def _ratio(part: Array, whole: Array) -> float:
-    return norm(part.ravel()) / (norm(whole.ravel()) or 1.0)
+def _size(array: Array) -> float:
+    return norm(array.ravel()) or np.finfo(float).tiny

@@ -1,0 +1,87 @@
+"""Reasons not to trust a solver's answer, in words for its user."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from csbench.diagnostics.error_estimate import estimate_error
+from csbench.linalg.kernels import Array
+from csbench.linalg.operators.base import Operator, double
+from csbench.linalg.operators.derived import stacked_parts
+from csbench.solvers import Result
+from csbench.solvers.imaging.differences import gradient, magnitudes
+
+POOR_FIT = 0.1  # of |b|: noise alone leaves this much only below 20 dB
+POOR_PREDICTION = 0.5  # of the held-out measurements; x = 0 scores 1
+MOST_ERROR = 0.5  # an answer is doubted if it may be this wrong
+LEAST_EDGE = 1e-3  # of the steepest; smaller steps are what an iterative solver leaves
+
+
+def doubts(
+    A: Operator, b: Array, result: Result, flat_shape: tuple[int, ...] | None = None
+) -> list[str]:
+    """The warnings that an answer deserves.
+
+    It is judged as a sparse x or, given `flat_shape`, as a signal of that shape which is flat
+    between its edges.
+    """
+    residual = result.residual_norm / (np.linalg.norm(b.astype(double(b.dtype))) or 1.0)
+    if residual > POOR_FIT:
+        remedy = "a smaller sigma" if flat_shape else "a larger -k, another --solver or a --basis"
+        found = [
+            f"poor fit: the residual is {residual:.0%} of the measurements. Unless that "
+            f"is their noise, try {remedy}"
+        ]
+    elif flat_shape:
+        found = list(_of_edges(A, result.x.reshape(-1, flat_shape[-1])))
+    else:
+        found = list(_of_sparsity(A, b, result))
+    # Noise alone makes repeated rows contradict each other, and the closest fit is then sound.
+    if result.stop in ("diverged", "max_iter") or (found and result.stop == "infeasible"):
+        found.append(f"the solver did not finish ({result.stop}); try another --solver or --option")
+    return found
+
+
+def held_out_error(result: Result) -> float | None:
+    """The least relative error on held-out measurements, if k was chosen on them."""
+    errors = result.info.get("held_out_errors")
+    return min(errors.values()) if errors else None
+
+
+def _of_sparsity(A: Operator, b: Array, result: Result) -> Iterator[str]:
+    if A.dtype.kind == "c" and result.x.dtype.kind != "c":  # each measurement then counts twice
+        A, b = stacked_parts(A), np.concatenate((b.real, b.imag))
+    estimate = estimate_error(A, b, result.x)
+    if estimate.total <= MOST_ERROR:
+        return
+    (m, n), size, missed = A.shape, len(result.support), held_out_error(result)
+    if m < n and 2 * size > m:
+        yield (
+            f"{size} nonzeros is more than half of the {m} measurements, "
+            "so a small residual does not show that this is the signal"
+        )
+    elif missed is not None and missed > POOR_PREDICTION:
+        yield (
+            f"poor fit: held-out measurements are missed by {missed:.0%}. "
+            "The signal may not be sparse enough for so few measurements"
+        )
+    elif estimate.ambiguous > max(estimate.missed, estimate.unsupported):
+        yield (
+            "the answer may be far off: some of its columns are so like others that the "
+            "measurements cannot tell them apart"
+        )
+    else:
+        yield (
+            f"the answer may be far off: {size} wrong columns could fit these measurements as "
+            "closely. The signal may not be sparse enough for so few independent measurements"
+        )
+
+
+def _of_edges(A: Operator, x: Array) -> Iterator[str]:
+    steps, m = magnitudes(gradient(x)), A.shape[0]
+    edges = np.count_nonzero(steps > LEAST_EDGE * steps.max())
+    if m < x.size and 2 * edges > m:
+        yield (
+            f"the answer changes at {edges} points, more than half of the {m} measurements, so "
+            "it is an approximation at best, and may lack detail"
+        )

@@ -1,0 +1,131 @@
+"""Choosing the solver and its settings for a user's problem, and running it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from csbench.diagnostics.common_mean import has_common_mean
+from csbench.diagnostics.doubts import doubts
+from csbench.errors import InputError
+from csbench.linalg.kernels import Array
+from csbench.linalg.operators.base import double
+from csbench.problems.bases import Basis
+from csbench.recover.problem import Problem
+from csbench.registry import Entry
+from csbench.solvers import SOLVERS, Result
+from csbench.solvers.batch import solve_many
+from csbench.solvers.catalog import SolverTraits
+from csbench.solvers.cross_validation import solve_for_unknown_k
+from csbench.solvers.driver import drive
+from csbench.solvers.solve import sparsity
+
+
+@dataclass(frozen=True)
+class Method:
+    """A solver, and how it is to be run. No `k` means choose it."""
+
+    solver: Entry[SolverTraits]
+    options: dict[str, Any]
+    k: int | None = None
+    joint: bool = False
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """One signal, or all the snapshots of a joint problem as the columns of `x`.
+
+    With a basis, `result` is about the coefficients and `x` is their synthesis.
+    """
+
+    x: Array
+    b: Array
+    result: Result
+    error: float | None  # |x - truth|/|truth|, or |x| if the truth is zero
+
+    @property
+    def residual(self) -> float:
+        """|Ax - b|/|b|."""
+        return self.result.residual_norm / (_norm(self.b) or 1.0)
+
+
+def choose_method(
+    name: str, options: dict[str, Any], k: int | None = None, joint: bool = False
+) -> Method:
+    """A built-in solver by its name, or a user's own as "file.py:function", checked."""
+    if ":" in name:
+        from csbench.recover.plugin import plugin_solver  # only this needs the config's machinery
+
+        return Method(plugin_solver(name, options), {}, k, joint)
+    solver = SOLVERS[name]
+    solver.check(options)
+    if joint and not solver.traits.joint:
+        able = ", ".join(sorted(entry.name for entry in SOLVERS if entry.traits.joint))
+        raise InputError(f"{solver.name} has no joint form; with --joint choose from {able}")
+    return Method(solver, options, k, joint)
+
+
+class Job:
+    """A method set up for one problem. `centered` says that centring was switched on unasked."""
+
+    def __init__(self, problem: Problem, method: Method, basis: Basis | None = None) -> None:
+        solver, options = method.solver, dict(method.options)
+        if basis and solver.traits.on_signal:
+            raise InputError(
+                f"{solver.name} works on the signal itself; leave out --basis, "
+                "or add a --solver such as bpdn"
+            )
+        self.problem, self.basis = problem, basis
+        self.A = basis.compose(problem.A).prepare() if basis else problem.A
+        if "shape" in solver.parameters:
+            options.setdefault("shape", list(problem.shape))
+        # A solver that takes the columns as they are solves the problem as posed, and centring
+        # would only cost it a measurement.
+        self.centered = (
+            "center" not in options
+            and not solver.traits.keeps_column_scale
+            and not problem.conventions
+            and has_common_mean(problem.A)
+        )
+        options |= {"center": True} if self.centered else {}
+        self.method = replace(method, options=solver.check(options))
+
+    def recoveries(self, progress: Callable[[int], object] | None = None) -> Iterator[Recovery]:
+        """Solve for every vector now. The answers are made dense one at a time, when asked for."""
+        method, B = self.method, self.problem.b
+        if method.joint:
+            return iter([self._recovery(self._solve_jointly(), slice(None))])
+        k = "auto" if method.k is None else method.k
+        # By its name a built-in solver may run on several threads, which a user's own must not.
+        solver = method.solver if ":" in method.solver.name else method.solver.name
+        batch = solve_many(self.A, B, k, solver, progress=progress, **method.options)
+        return (self._recovery(batch[i], i) for i in range(len(batch)))
+
+    def doubts(self, recovery: Recovery) -> list[str]:
+        """Reasons not to trust a recovery."""
+        on_signal = self.method.solver.traits.on_signal
+        shape = tuple(self.method.options["shape"]) if on_signal else None
+        return doubts(self.A, recovery.b, recovery.result, shape)
+
+    def _solve_jointly(self) -> Result:
+        solver, options, k = self.method.solver, self.method.options, self.method.k
+        if k is None and solver.traits.needs_k:
+            return solve_for_unknown_k(solver, self.A, self.problem.b, options, None)
+        return drive(
+            solver, self.A, self.problem.b, sparsity(solver, k, self.A.shape, options), options
+        )
+
+    def _recovery(self, result: Result, vectors: int | slice) -> Recovery:
+        x, error = result.x, None
+        if self.basis:
+            x = np.apply_along_axis(self.basis.synthesise, 0, x).astype(x.dtype)
+        if self.problem.truth is not None:
+            truth = self.problem.truth[:, vectors]
+            error = _norm(x - truth) / (_norm(truth) or 1.0)
+        return Recovery(x, self.problem.b[:, vectors], result, error)
+
+
+def _norm(v: Array) -> float:
+    """In double precision: the squares of small single-precision entries underflow."""
+    return float(np.linalg.norm(v.astype(double(v.dtype))))
