@@ -1,7 +1,5 @@
 """`csbench recover`, as a user runs it."""
 
-import re
-import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -10,10 +8,9 @@ import numpy as np
 import pytest
 import scipy.fft
 import scipy.io
-from click.testing import CliRunner
 from PIL import Image
+from recovering import fact, recover
 
-from csbench.cli import main
 from csbench.errors import RunError
 from csbench.files import replacing
 from csbench.linalg.operators.dense import Dense
@@ -31,16 +28,6 @@ def folder(tmp_path, monkeypatch):
     for name, array in {"A": A, "b": A @ x, "x": x}.items():
         np.save(name, array)
     return tmp_path
-
-
-def recover(arguments, status=0):
-    result = CliRunner().invoke(main, ["recover", *shlex.split(arguments)], catch_exceptions=False)
-    assert result.exit_code == status, result.output
-    return result
-
-
-def fact(result, label):
-    return re.search(rf"^  {label} +(.*)", result.stdout, re.MULTILINE)[1]
 
 
 def contents(folder):
@@ -105,6 +92,34 @@ def test_several_vectors_share_one_prepared_operator(monkeypatch):
     assert passes == [A.shape]
 
 
+@pytest.mark.parametrize("flags", ["", "-k 3", "--solver htp -k 3"])
+def test_snapshots_are_solved_jointly(flags):
+    X = x[:, None] * np.random.default_rng(0).standard_normal((120, 4))
+    np.save("b", A @ X)
+    np.save("x", X)
+    result = recover(f"A.npy b.npy --joint --truth x.npy -o out.npy {flags}")
+    assert "in 4 snapshots" in result.stdout and not result.stderr
+    assert fact(result, "support").startswith("5 40 99 (")
+    assert float(fact(result, "error").split()[0]) < 1e-10
+    np.testing.assert_allclose(np.load("out.npy"), X, atol=1e-10)
+
+
+def test_the_report_can_be_left_out():
+    np.save("b", A @ np.column_stack([x, -x]))
+    assert recover("A.npy b.npy -k 3 --no-report -o out.npy").output == "wrote out.npy\n"
+    np.testing.assert_allclose(np.load("out.npy"), np.column_stack([x, -x]), atol=1e-12)
+
+
+def test_tv_takes_the_shape_of_the_picture():
+    picture = np.zeros((10, 12))
+    picture[2:6, 3:8] = 1
+    np.save("A", A > 0)
+    np.save("b", (A > 0) @ picture.ravel())
+    assert not recover("A.npy b.npy --solver tv --shape 10x12 -o out.png").stderr
+    with Image.open("out.png") as written:
+        np.testing.assert_array_equal(written, 255 * picture)
+
+
 def test_a_transposed_matrix_is_suggested_and_then_works():
     np.save("A", A.T)
     assert "the transpose fits: add --transpose" in recover("A.npy b.npy", 2).stderr
@@ -147,6 +162,9 @@ def test_a_file_name_stays_text_in_the_plot():
         ("A.npy b.npy --option sigma", "NAME=VALUE"),
         ("A.npy b.npy --basis dct --shape 10x10", "has 120 columns"),
         ("A.npy b.npy --shape 10by12", "ROWSxCOLUMNS"),
+        ("A.npy", "give MATRIX and MEASUREMENTS"),
+        ("A.npy b.npy --centered", "need --mask"),
+        ("A.npy b.npy --joint --solver omp", "omp has no joint form"),
         ("A.npy b.npy --levels 2", "add --basis"),
         ("A.npy b.npy --plot out.gif", ".png, .pdf, .svg"),
         ("A.npy b.npy --plot absent/out.png", "folder does not exist"),

@@ -7,7 +7,7 @@ from csbench.linalg.kernels import Array
 
 
 def gradient(x: Array) -> Array:
-    """D x: each pixel's neighbour below minus itself, and its neighbour to the right minus itself."""
+    """D x: the step from each pixel to the one below it, and to the one on its right."""
     return np.stack([np.roll(x, -1, axis) - x for axis in (0, 1)])
 
 
