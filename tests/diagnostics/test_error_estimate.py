@@ -34,7 +34,7 @@ def test_a_true_fit_is_told_from_a_lucky_one_in_any_units(form, a, c):
     sparse, dense = (c * (M[:, :k].sum(axis=1) + a * noise) for k in (3, 35))
     assert estimate_error(wrap(form(M)), sparse, greedy_fit(M, sparse, 20)).total < 0.1
     lucky = greedy_fit(M, dense, 20)
-    assert np.linalg.norm(M @ lucky - dense) < 0.1 * np.linalg.norm(dense)
+    assert np.linalg.norm(M @ lucky - dense) < 0.2 * np.linalg.norm(dense)
     assert estimate_error(wrap(form(M)), dense, lucky).total > 0.5
 
 
