@@ -24,6 +24,7 @@ OPTIONS = {
     "fastmath": {"reassoc", "contract", "nsz"},
     "forceinline": True,
     "no_cfunc_wrapper": True,
+    "_nrt": True,  # count references, even if first compiled for a caller that does not
 }
 # Exact kernels run as Python for this many seconds in all, on arrays of up to this many entries.
 INTERPRETED_SECONDS, LARGEST_INTERPRETED = 0.05, 2**16
@@ -51,14 +52,22 @@ def exact_kernel(function: Function) -> Function:
     return cast(Function, _ExactKernel(function))
 
 
+def borrowing_kernel(function: Function) -> Function:
+    """A kernel that makes no array and returns none, and neither does any kernel that it calls.
+
+    It then needs no reference counts, whose atomic updates can take a third of a short loop's time.
+    """
+    return cast(Function, _Kernel(function, _nrt=False))
+
+
 def always_compile() -> None:
     """Never run a kernel as Python from now on, because this process times its solves."""
     _ExactKernel.seconds_left = 0.0
 
 
 class _Kernel(CPUDispatcher):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function, locals={}, targetoptions=dict(OPTIONS))
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        super().__init__(function, locals={}, targetoptions=OPTIONS | options)
         with contextlib.suppress(RuntimeError):  # no folder is writable: compile in each process
             self._cache = KernelCache(function)
 

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from instances import error, gaussian, normal
 
 from csbench.linalg.fits.cholesky import Cholesky
+from csbench.linalg.fits.gram import share_gram
 from csbench.linalg.fits.iterative import IterativeFit
 from csbench.linalg.fits.normal_equations import GramFit
 from csbench.linalg.fits.qr import UpdatingQR
@@ -140,3 +141,19 @@ def test_kernels_round_alike_when_fresh_and_when_cached(tmp_path):
         subprocess.check_output([sys.executable, "-c", code], env=environment) for _ in range(2)
     )
     assert list(tmp_path.rglob("*.nbc")) and fresh == cached
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.complex128])
+@pytest.mark.parametrize("name", ["qr", "gram"])
+def test_fits_that_look_up_a_shared_gram_matrix(name, dtype):
+    rng = np.random.default_rng(0)
+    unit, b = gaussian(rng, 80, 300, dtype), normal(rng, 80, dtype)
+    A = wrap(unit * rng.uniform(0.1, 10, 300))
+    share_gram(A, 300**2 - 1)
+    assert A.gram() is None
+    share_gram(A, 300**2)
+    assert A.gram() is not None
+    fit = FITS[name](A.view(unit=True), b, 40)
+    for first in (0, 2, 30):
+        fit.select(np.arange(first, first + 40))
+        assert_solves(fit, unit, b, 1e-10)

@@ -31,7 +31,7 @@ def assert_exact(A, r, count, exclude=NO_INDICES, unit=False):
     norms = np.linalg.norm(wide, axis=0)
     weights = 1 / np.where(norms > 0, norms, np.inf) if unit else np.ones(A.shape[1])
     full = r @ wide.conj() * weights
-    for order in "CF":
+    for order in "CF" if A.dtype == r.dtype else "F":  # each pairing costs a compilation
         rows = np.array(A, order=order).T
         rows.flags.writeable = False
         found, values = Screen.of(rows).weighted(weights).largest(r, count, exclude)
@@ -141,3 +141,26 @@ def test_guessing_ahead_changes_no_step_of_omp(rank, sparsity, k, noise, copies)
         return [(step.x.tobytes(), step.residual_norm, step.stop) for step in seen]
 
     assert steps(0) == steps(np.inf)
+
+
+@pytest.mark.parametrize("prepare", [wrap, csbench.as_operator])
+def test_the_search_for_positive_correlations(prepare):
+    rng = np.random.default_rng(0)
+    A = gaussian(rng, 30, 400)
+    for r, count in [(normal(rng, 30), 1), (normal(rng, 30), 60), (A[:, 5], 3)]:
+        found, values = prepare(A).largest_positive(r, count, np.array([5]))
+        assert np.array_equal(found, by_sorting(np.maximum(r @ A, 0), count, [5]))
+        np.testing.assert_allclose(values, r @ A[:, found])
+    assert len(prepare(abs(A)).largest_positive(-np.ones(30), 3, NO_INDICES)[0]) == 0
+
+
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("dtype", [np.float64, np.float32, np.complex128])
+def test_the_pass_that_takes_the_norms_serves_only_its_own_vector(order, dtype):
+    rng = np.random.default_rng(0)
+    for m, n in [(1, 1), (7, 2), (9, 41)]:
+        A, b = np.array(normal(rng, (m, n), dtype), order=order), normal(rng, m, dtype)
+        np.testing.assert_allclose(wrap(A).norms, np.linalg.norm(A, axis=0), rtol=1e-6)
+        for r in (b, 2 * b):
+            found = wrap(A, first=b).rmatvec(r.astype(np.result_type(r, float)))
+            np.testing.assert_allclose(found, r @ A.conj(), atol=1e-5)

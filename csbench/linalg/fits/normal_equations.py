@@ -8,6 +8,7 @@ import scipy.linalg
 from csbench.linalg.compiling import exact_kernel
 from csbench.linalg.fits.base import Fit
 from csbench.linalg.fits.cholesky import Cholesky
+from csbench.linalg.fits.gram import fill_gram
 from csbench.linalg.kernels import Array, copy_into, norm
 from csbench.linalg.operators.base import Operator
 from csbench.linalg.selection import changes, joined, without
@@ -51,11 +52,8 @@ class GramFit(Fit):
         size, known = len(C), self._known
         if size == 0:
             return np.empty(0, C.dtype)
-        gram, conjugate = self._gram[:size, :size], C.conj()
-        if known < size:
-            np.matmul(conjugate[known:], C[:known].T, out=gram[known:, :known])
-            np.matmul(conjugate[known:], C[known:].T, out=gram[known:, known:])
-        self._known = size
+        gram = fill_gram(self.A, self.support, C, known, self._gram[:size, :size])
+        self._known, conjugate = size, C.conj()
         if factor and size <= len(factor.L) and len(leaving) + size - known <= MOST_UPDATED * size:
             factor.update(leaving, gram)
         else:

@@ -9,6 +9,7 @@ from scipy.linalg import get_blas_funcs
 from csbench.linalg.compiling import kernel
 from csbench.linalg.fits.base import Fit, Iterate
 from csbench.linalg.fits.cholesky import Cholesky
+from csbench.linalg.fits.gram import fill_gram
 from csbench.linalg.fits.triangle import back_substitute, drop_columns, forward_substitute, rotate
 from csbench.linalg.kernels import (
     NO_INDICES,
@@ -92,28 +93,28 @@ class UpdatingQR(Fit):
         """Factor many columns at once by Cholesky QR, if they are well enough conditioned."""
         size = len(support)
         Q = self.A.columns(support, self._Q[:size])
-        factor = Cholesky(Q.conj() @ Q.T)
+        factor = Cholesky(fill_gram(self.A, support, Q, 0, np.empty((size, size), Q.dtype)))
         if not factor.amplification < 1e4:  # Q would be this many rounding errors from orthogonal
             return False
         trsm = get_blas_funcs("trsm", (Q,))
         Q[:] = trsm(1.0, factor.L, Q.T, side=1, lower=True, trans_a=2, overwrite_b=True).T
         self._R[:size, :size] = factor.L.T.conj()
         self._z[:size] = 0
-        _project_out(Q, self.residual, self._z)
+        project_out(Q, self.residual, self._z)
         self.support, self.values = support, back_substitute(self._R, self._z, size)
         return True
 
     def clean_residual(self) -> None:
         """Make a small residual orthogonal to the support relative to its own norm, not b's."""
-        _project_out(self._Q[: len(self.support)], self.residual, self._z)
+        project_out(self._Q[: len(self.support)], self.residual, self._z)
 
     def dual(self, signs: Array) -> tuple[Array, Array]:
         """For a real A: the shortest u with A_I* u = signs, and the d with u = A_I d."""
-        return _dual(self._Q, self._R, signs)
+        return dual_solution(self._Q, self._R, signs)
 
 
 @kernel
-def _project_out(Q: Array, v: Array, parts: Array) -> None:
+def project_out(Q: Array, v: Array, parts: Array) -> None:
     """Take from v its part along each row of Q, and add those to `parts`.
 
     Four rows at a time, one from each quarter of Q, so that memory is read in four long streams.
@@ -140,21 +141,23 @@ def append_column(factors: Factors, size: int, row: int) -> bool:
         parts[i] = 0
     length = pivot = norm(q)
     for _ in range(2):
-        _project_out(Q[:size], q, parts)
+        project_out(Q[:size], q, parts)
         pivot = norm(q)
         if pivot >= 0.1 * length:  # if not, cancellation has cost accuracy: a repeat restores it
             break
     if pivot <= dependence * length:
         return False
-    factor, target = 1 / pivot, Q[size]
+    # Without the test, the compiler would turn the product in the loop into a slow division.
+    factor, part = 1 / pivot if pivot > 0 else 0.0, 0.0
     for i in range(len(q)):
         q[i] *= factor
+        part += q[i].conjugate() * r[i]
     if row != size:
-        copy_into(q, target)
+        copy_into(q, Q[size])
     for i in range(size):
         R[i, size] = parts[i]
-    R[size, size], z[size] = pivot, inner(target, r)
-    add_multiple(r, -z[size], target)
+    R[size, size], z[size] = pivot, part
+    add_multiple(r, -part, q)
     return True
 
 
@@ -169,7 +172,7 @@ def append_columns(factors: Factors, old: Array, new: Array) -> tuple[Array, flo
 
 
 @kernel
-def _delete(factors: Factors, support: Array, positions: Array) -> Array:
+def delete_columns(factors: Factors, support: Array, positions: Array) -> Array:
     """Drop the columns at these ascending positions, and give the support that is left.
 
     Q and z get the rotations that restore R. The residual takes back its part along the last
@@ -191,7 +194,7 @@ def _exchange(
     factors: Factors, support: Array, leaving: Array, entering: Array, columns: Array
 ) -> tuple[Array, Array]:
     """The support and the values once the `leaving` positions give way to these columns."""
-    support = _delete(factors, support, leaving)
+    support = delete_columns(factors, support, leaving)
     for position in range(len(columns)):
         copy_into(columns[position], factors.Q[len(support) + position])
     support, _ = append_columns(factors, support, entering)
@@ -199,7 +202,8 @@ def _exchange(
 
 
 @kernel
-def _dual(Q: Array, R: Array, signs: Array) -> tuple[Array, Array]:
+def dual_solution(Q: Array, R: Array, signs: Array) -> tuple[Array, Array]:
+    """For a real A_I = Q R: the shortest u with A_I* u = signs, and the d with u = A_I d."""
     w, u = forward_substitute(R, signs), np.zeros(Q.shape[1], Q.dtype)
     for j in range(len(w)):
         add_multiple(u, w[j], Q[j])

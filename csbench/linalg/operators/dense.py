@@ -9,6 +9,7 @@ from csbench.linalg.kernels import NO_INDICES, Array
 from csbench.linalg.operators.base import Operator, double
 from csbench.linalg.passes import norms_and_products
 from csbench.linalg.screen.exact import Screen
+from csbench.linalg.selection import top
 
 # Building the screen costs from four to eight plain scans. A solve that ends within this many
 # never pays for it, and a longer one has lost little by waiting.
@@ -95,15 +96,34 @@ class Dense(Operator):
             self._local["screen"] = self._shared["screen"].weighted(self.weights)
         return self._local.get("screen")
 
+    def gram(self) -> Array | None:
+        """A* A without the weights, if `share_gram` has formed it."""
+        return self._shared.get("gram")
+
     def largest(self, r: Array, count: int, exclude: Array = NO_INDICES) -> tuple[Array, Array]:
-        if 4 * count < self.shape[1] and self.screened:
-            scans = self._shared["scans"] = self._shared.get("scans", 0) + 1
-            if scans > SCANS_BEFORE_SCREEN and "screen" not in self._shared:
-                self._build_screen()
-            if screen := self.screen():
-                self.count_product()
-                return screen.largest(r, count, exclude)
+        if screen := self._screen_for(count):
+            return screen.largest(r, count, exclude)
         return super().largest(r, count, exclude)
+
+    def largest_positive(self, r: Array, count: int, exclude: Array) -> tuple[Array, Array]:
+        """Like `largest` among the positive entries of a real A* r."""
+        if screen := self._screen_for(count):
+            return screen._replace(positive=True).largest(r, count, exclude)
+        correlations = self.rmatvec(r)
+        best = top(np.maximum(correlations, 0), count, exclude)
+        return best, correlations[best]
+
+    def _screen_for(self, count: int) -> Screen | None:
+        """The screen, if a search for this many columns should use it. Counts that search."""
+        if 4 * count >= self.shape[1] or not self.screened:
+            return None
+        if "screen" not in self._shared:
+            scans = self._shared["scans"] = self._shared.get("scans", 0) + 1
+            if scans > SCANS_BEFORE_SCREEN:
+                self._build_screen()
+        if screen := self.screen():
+            self.count_product()
+        return screen
 
     def gradient(self, r: Array, support: Array, count: int) -> tuple[Array, Array, Array]:
         return self.correlate(support, r), *self.largest(r, count, support)

@@ -27,6 +27,7 @@ class Screen(NamedTuple):
     gain: Array  # turns a column's integer product into its correlation with a unit residual
     slack: Array  # bounds the error of that correlation
     scale: float  # the length at which a residual is rounded
+    positive: bool = False  # whether to rank real correlations by value, and not by size
 
     @classmethod
     def of(cls, rows: Array) -> "Screen":
@@ -90,7 +91,8 @@ def largest_of_scan(
     bound = np.empty(len(gain))
     if r.itemsize == 8:
         for j in range(len(gain)):
-            bound[j] = abs(products[0, j] * gain[j]) - slack[j]
+            estimate = products[0, j] * gain[j]
+            bound[j] = (estimate if screen.positive else abs(estimate)) - slack[j]
     else:
         for j in range(len(gain)):
             x, y = np.float64(products[0, j]), np.float64(products[1, j])
@@ -106,7 +108,7 @@ def largest_of_scan(
     correlate_rows(screen.rows, screen.weights, shortlist, r, exact)
     sizes = bound[: len(exact)]
     for i in range(len(exact)):
-        sizes[i] = abs(exact[i])
+        sizes[i] = exact[i].real if screen.positive else abs(exact[i])
     best = top_scores(sizes, count)
     values = np.empty(len(best), r.dtype)
     for i in range(len(best)):

@@ -7,13 +7,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from csbench.linalg.compiling import kernel
+from csbench.linalg.compiling import borrowing_kernel, kernel
 from csbench.linalg.fits.least_squares import MOST_HELD
 from csbench.linalg.fits.qr import Factors, UpdatingQR, append_column
-from csbench.linalg.fits.triangle import back_substitute
-from csbench.linalg.kernels import Array, add_multiple, copy_into, gather_rows, norm
+from csbench.linalg.kernels import Array, add_multiple, copy_into, norm
 from csbench.linalg.operators.dense import Dense
-from csbench.linalg.screen.gram import GramScreen, Scratch, best_column
+from csbench.linalg.screen.gram import (
+    GramScreen,
+    Scratch,
+    best_column,
+    follow_change,
+    product_error,
+)
 from csbench.solvers.batch.chunk import (
     CONVERGED,
     K_REACHED,
@@ -51,19 +56,18 @@ def omp_on_chunks(A: Dense, B: Array, k: int, options: dict[str, Any]) -> ChunkS
 
     def solve(signals: Array) -> Answers:
         answers = Answers.unsolved(len(signals), k, np.result_type(A.dtype, B.dtype))
-        flat = signals.view(float)
-        known = screen.correlations(signals, np.sqrt(np.einsum("ij,ij->i", flat, flat)))
+        estimates = screen.correlations(signals)
         factors = UpdatingQR(view, signals[0], k).factors
         # In single precision the driver tightens its tolerance if all columns are near the signal.
-        parallel = np.mean(abs(known) ** 2, axis=1) > 0.5 if limits.tol == SINGLE_TOL else False
-        _pursue(screen, Scratch.of(screen), factors, limits, signals, known, answers)
+        parallel = np.mean(abs(estimates) ** 2, axis=1) > 0.5 if limits.tol == SINGLE_TOL else False
+        _pursue(screen, Scratch.of(screen), factors, limits, signals, estimates, answers)
         answers.stop[parallel] = UNSOLVED
         return answers
 
     return solve
 
 
-@kernel
+@borrowing_kernel
 def _pursue(
     screen: GramScreen,
     scratch: Scratch,
@@ -75,29 +79,32 @@ def _pursue(
 ) -> None:
     """Solve each signal. Its row of `correlations` is A* b / |b|, and is overwritten."""
     Q, R, z, r, _ = factors
-    gained = z.copy()  # the part of z that came after `known`, over the residual's length then
+    fitted = scratch.exact  # free between searches, and no shorter than a support
     for signal in range(len(signals)):
-        b, known = signals[signal], correlations[signal]
+        b, estimates = signals[signal], correlations[signal]
         support, values = answers.support[signal], answers.values[signal]
         copy_into(b, r)
-        length = known_length = norm(r)
-        allowed, size = limits.tol * length, 0
+        length = unit = norm(r)  # the estimates are those of A* r / unit
+        allowed, size, error = limits.tol * length, 0, product_error(screen)
         stop = CONVERGED if length == 0 else K_REACHED if limits.k < limits.max_iter else MAX_ITER
         while stop != CONVERGED and size < min(limits.k, limits.max_iter):
-            change = back_substitute(R, gained, size)
-            support[size], renewed = best_column(screen, scratch, known, support[:size], change, r)
+            if size:
+                _substitute(R, z, size - 1, size, 1 / unit, fitted)
+                error += follow_change(screen, estimates, support[:size], fitted)
+            best, renewed = best_column(screen, scratch, estimates, error, support[:size], r)
             if renewed:
-                gained[:size], known_length = 0, length
-            if support[size] >= 0:
-                gather_rows(screen.rows, screen.weights, support[size : size + 1], Q[size:])
-            if support[size] < 0 or not append_column(factors, size, size):
+                unit, error = length, product_error(screen)
+            for i in range(len(r)):
+                Q[size, i] = screen.weights[best] * screen.rows[best, i]
+            if best < 0 or not append_column(factors, size, size):
                 stop = UNCHANGED
                 break
-            gained[size], length = z[size] / known_length, norm(r)
+            support[size], length = best, norm(r)
             size += 1
             if length <= allowed:
                 stop = CONVERGED
-        fitted, support, values = back_substitute(R, z, size), support[:size], values[:size]
+        _substitute(R, z, 0, size, 1.0, fitted)
+        support = support[:size]
         # As in the driver, a converged answer first tries to do without its negligible entries.
         least = allowed / 10 if stop == CONVERGED else 0.0
         length = _store(screen, b, support, fitted, least, values, r)
@@ -106,6 +113,16 @@ def _pursue(
         answers.sizes[signal] = answers.iterations[signal] = size
         answers.residual_norm[signal] = length
         answers.stop[signal] = UNSOLVED if stop == CONVERGED and length > allowed else stop
+
+
+@kernel
+def _substitute(R: Array, z: Array, first: int, size: int, factor: float, out: Array) -> None:
+    """out = factor R^-1 z, with z taken as 0 before `first`: what later columns add to the fit."""
+    for j in range(size - 1, -1, -1):
+        total = z[j] * factor if j >= first else 0.0
+        for i in range(j + 1, size):
+            total -= R[j, i] * out[i]
+        out[j] = total * (1 / R[j, j].real)
 
 
 @kernel
