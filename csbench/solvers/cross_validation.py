@@ -37,16 +37,18 @@ def solve_for_unknown_k(
     most_blocks = max(1, min(A.shape[1], distinct // 2) // block)
     floor = 100 * default_tolerance(A, b)  # below this, errors differ only by rounding
     errors: dict[int, float] = {}
-    ladder = {block * min(2**power, most_blocks) for power in range(most_blocks.bit_length() + 1)}
+    candidates = {
+        block * min(2**power, most_blocks) for power in range(most_blocks.bit_length() + 1)
+    }
     for _ in range(1 + REFINEMENTS):
-        errors |= _held_out_errors(solver, A, b, options, folds, sorted(ladder), floor)
+        errors |= _held_out_errors(solver, A, b, options, folds, sorted(candidates), floor)
         bar = max(floor, NEAR_ENOUGH * min(errors.values()))
         k = min(k for k, error in errors.items() if error <= bar)
         below = max((tried for tried in errors if tried < k), default=k)
         above = min((tried for tried in errors if tried > k), default=k)
         between = np.concatenate((np.linspace(below, k, 4), np.linspace(k, above, 4)))
-        ladder = {block * round(size / block) for size in between.tolist()} - errors.keys()
-        if not ladder:
+        candidates = {block * round(size / block) for size in between.tolist()} - errors.keys()
+        if not candidates:
             break
     result = drive(solver, A, b, k, options, callback)
     if result.stop == "converged":  # an exact fit shows how many columns it takes
@@ -99,11 +101,11 @@ def _held_out_errors(
     b: Array,
     options: dict[str, Any],
     folds: list[Array],
-    ladder: list[int],
+    candidates: list[int],
     floor: float,
 ) -> dict[int, float]:
     """For each k, the error on the held-out rows relative to their norm."""
-    squares = dict.fromkeys(ladder, 0.0)
+    squares = dict.fromkeys(candidates, 0.0)
     center = options.get("center", False)
     B = b.reshape(len(b), -1)
     informative = B - B.mean(axis=0) if center else B
@@ -112,7 +114,7 @@ def _held_out_errors(
         seen = np.setdiff1d(np.arange(len(b)), held)
         training = A.take_rows(seen).prepare()
         error, best, best_k = np.inf, np.inf, 0
-        for k in ladder:
+        for k in candidates:
             # Large k is the dearest to try, and cannot win once the prediction is exact, or
             # once the error has stayed above its least through two doublings from k >= 16.
             if error > floor and not (k > 4 * max(best_k, 16) and best < 0.5):

@@ -48,6 +48,8 @@ def drive(
     """
     traits = solver.traits
     if b.ndim == 2 and b.shape[1] > 1 and not traits.joint:
+        if sigma := options.get("sigma"):  # it bounds the residual of all snapshots together
+            options = options | {"sigma": sigma / b.shape[1] ** 0.5}
         return _side_by_side([drive(solver, A, column, k, options) for column in b.T])
     common, own = split_options(options)
     problem = Problem(traits, A, b, k, common, own)

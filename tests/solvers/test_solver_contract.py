@@ -30,7 +30,7 @@ AT_MOST_K = ["omp", "ompr", "ompr_hash", "htp", "iht", "niht", "cosamp", "sp", "
 AT_MOST_K += ["foba", "somp", "rank_aware"]
 STOPS = {
     *("converged", "k_reached", "unchanged", "cycle", "diverged"),
-    *("max_iter", "optimal", "infeasible", "no_candidates"),
+    *("max_iter", "optimal", "infeasible", "no_candidates", "residual_rose", "offset"),
 }
 
 
@@ -182,6 +182,29 @@ def test_callback_sees_every_iterate(method):
         assert step.stop == "running"
         assert step.residual_norm == pytest.approx(np.linalg.norm(b - A @ step.x), abs=1e-10)
     np.testing.assert_allclose(seen[-1].x, result.x, atol=1e-9)
+
+
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
+@given(
+    method=st.sampled_from(["omp", "htp", "cosamp"]),
+    family=st.sampled_from(["integers", "low rank", "coherent", "scaled", "plain"]),
+    kind=st.sampled_from(["fortran", "sparse", "scipy"]),
+    sizes=st.tuples(st.integers(3, 12), st.integers(1, 6), st.integers(1, 3), st.integers(1, 3)),
+    options=st.fixed_dictionaries({"center": st.booleans(), "nonnegative": st.booleans()}),
+    phase=st.sampled_from([1, 1j]),
+    seed=st.integers(0, 999),
+)
+def test_options_combine_honestly(method, family, kind, sizes, options, phase, seed):
+    rng, (m, blocks, block, snapshots) = np.random.default_rng(seed), sizes
+    A = awkward_matrix(rng, family, m, blocks * block) * phase ** np.arange(m)[:, None]
+    k = block * rng.integers(1, min(blocks, m // block) + 1)
+    b = normal(rng, m if method == "omp" or snapshots == 1 else (m, snapshots))
+    result = csbench.solve(KINDS[kind](A * 1.0), b, k, method, block=block, real=True, **options)
+    rounding = 1e-9 * (np.linalg.norm(b) + np.linalg.norm(np.abs(A) @ np.abs(result.x)))
+    assert result.residual_norm == pytest.approx(np.linalg.norm(b - A @ result.x), abs=rounding)
+    assert result.x.dtype == float
+    assert len(result.support) <= k
+    assert result.x.min() >= 0 or not options["nonnegative"]
 
 
 def test_callback_can_end_the_solve():

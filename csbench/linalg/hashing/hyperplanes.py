@@ -24,7 +24,7 @@ class Hyperplanes(ABC):
 
     @abstractmethod
     def _words(self, vectors: Array) -> Array:
-        """For the rows of a float32 array. Indexed [word, vector]."""
+        """The sign bits of each row of a float32 array, indexed [word, vector]."""
 
     def of_vector(self, r: Array) -> Array:
         return self._words((r / (norm(r) or 1.0)).astype(np.float32)[None])[:, 0]

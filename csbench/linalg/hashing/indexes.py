@@ -60,6 +60,7 @@ def _sort_tables(entries: Array, starts: Array, low_bits: int, id_bits: int) -> 
 
 @kernel
 def _lookup(entries: Array, starts: Array, low_bits: int, id_bits: int, keys: Array) -> Array:
+    """The columns under each table's row of `keys`, with repeats."""
     room = np.int64(0)
     for table in range(len(keys)):  # independent loads, so their cache misses overlap
         for key in keys[table]:
@@ -96,6 +97,7 @@ def _popcount(context: Any, word: Any) -> Any:
 
 @kernel
 def _nearest(words: Array, query: Array, count: int) -> Array:
+    """The `count` columns whose signs agree most, or least, with those of the query."""
     n, half = words.shape[1], 32 * len(words)
     scores = np.empty(n, np.uint32)  # how far the distance is from that of unrelated vectors
     histogram = np.zeros(half + 1, np.int64)

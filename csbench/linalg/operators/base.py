@@ -62,13 +62,16 @@ class Operator(ABC):
         self._local: dict[str, Any] = {}  # like `shared`, for what depends on a view's weights
 
     @abstractmethod
-    def _forward(self, x: Array) -> Array: ...
+    def _forward(self, x: Array) -> Array:
+        """The unweighted matrix times x, which has the matrix's own type."""
 
     @abstractmethod
-    def _adjoint(self, r: Array) -> Array: ...
+    def _adjoint(self, r: Array) -> Array:
+        """Likewise, its conjugate transpose times r."""
 
     @abstractmethod
-    def _norms(self) -> Array: ...
+    def _norms(self) -> Array:
+        """Compute what `norms` keeps."""
 
     @abstractmethod
     def take_rows(self, rows: Array) -> "Operator":

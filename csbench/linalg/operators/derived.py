@@ -12,7 +12,8 @@ from csbench.linalg.operators.dense import Dense
 from csbench.linalg.operators.matrix_free import MatrixFree
 from csbench.linalg.operators.sparse import Sparse
 
-# A centred column is zero if it is shorter than this many rounding errors of the column itself.
+# In double precision, a centred column is zero if it is shorter than this many rounding errors of
+# the column itself. Single precision has no digits to spare for such a margin.
 ROUNDINGS = 100
 # Subtracting squared norms loses too many digits if less than this share of the square remains.
 CANCELLED = 1e-3
@@ -35,10 +36,11 @@ def _centered(A: Operator) -> Operator:
         array -= array.mean(axis=0, dtype=double(A.dtype))
         array[:, np.linalg.norm(array, axis=0) < _rounding(A) * A.norms] = 0
         return Dense(array)
-    return _Centered(A)
+    return _Centered(in_double(A))  # a large mean would use up the digits of single precision
 
 
 def _rounding(A: Operator) -> float:
+    """The share of a column below which its centred part counts as zero."""
     return (1 if is_single(A.dtype) else ROUNDINGS) * float(np.finfo(A.dtype).eps)
 
 
@@ -48,6 +50,7 @@ class _Centered(Operator):
     def __init__(self, A: Operator) -> None:
         super().__init__(A.shape, A.dtype)
         self._A, self.explicit, self.real_domain = A, A.explicit, A.real_domain
+        self._varies = np.ones(A.shape[1], bool)  # the products that estimate norms read this
         self._varies = self.norms > 0
 
     def _forward(self, x: Array) -> Array:
@@ -72,13 +75,12 @@ class _Centered(Operator):
     def _norms(self) -> Array:
         A = self._A
         if isinstance(A, MatrixFree) and A.estimates_norms:
-            self._varies = np.ones(A.shape[1], bool)
             return MatrixFree(A.shape, A.dtype, self._forward, self._adjoint).norms
         squares = A.norms**2 - A.shape[0] * np.abs(column_means(A)) ** 2
         norms = np.sqrt(np.maximum(squares, 0))
         for j in np.flatnonzero(squares < CANCELLED * A.norms**2):
             norms[j] = np.linalg.norm(self._centered_columns(np.array([j])))
-        return np.where(norms < 4 * _rounding(A) * A.norms, 0, norms)
+        return np.where((norms > 4 * _rounding(A) * A.norms) & (A.norms > 0), norms, 0)
 
     def take_rows(self, rows: Array) -> Operator:
         return MatrixFree(self.shape, self.dtype, self._forward, self._adjoint).take_rows(rows)
@@ -90,33 +92,41 @@ def stacked_parts(A: Operator) -> Operator:
 
 
 def _stacked_parts(A: Operator) -> Operator:
-    m, n = A.shape
-
-    def forward(x: Array) -> Array:
-        y = A.matvec(x)
-        return np.concatenate((y.real, y.imag))
-
     stacked: Operator
     if isinstance(A, Sparse):
         parts = scipy.sparse.vstack((A.matrix.real, A.matrix.imag))
         stacked = Sparse(scipy.sparse.csc_array(parts))
-    elif A.explicit:
-        rows = A.to_array().T
-        stacked = Dense(np.ascontiguousarray(np.hstack((rows.real, rows.imag))).T)
+    elif isinstance(A, Dense):
+        stacked = Dense(np.ascontiguousarray(np.hstack((A.rows.real, A.rows.imag))).T)
     else:
-        dtype = np.finfo(A.dtype).dtype
-        stacked = MatrixFree(
-            (2 * m, n), dtype, forward, lambda r: A.rmatvec(r[:m] + 1j * r[m:]).real
-        )
-        stacked._norms = lambda: A.norms  # type: ignore[method-assign]
+        stacked = _StackedProducts(A)
     stacked.stacked_from = A
     return stacked
 
 
+class _StackedProducts(MatrixFree):
+    def __init__(self, A: Operator) -> None:
+        m, n = A.shape
+
+        def forward(x: Array) -> Array:
+            y = A.matvec(x)
+            return np.concatenate((y.real, y.imag))
+
+        def adjoint(r: Array) -> Array:
+            return A.rmatvec(r[:m] + 1j * r[m:]).real
+
+        super().__init__((2 * m, n), np.finfo(A.dtype).dtype, forward, adjoint)
+        self._A = A
+
+    def _norms(self) -> Array:
+        return self._A.norms
+
+
 def in_double(A: Operator) -> Operator:
-    """A's own entries in double precision. A matrix-free operator stays as it is."""
-    if not (A.explicit and is_single(A.dtype)):
-        return A
-    if isinstance(A, Sparse):
-        return A.shared("double", lambda: Sparse(A.matrix.astype(double(A.dtype))))
-    return A.shared("double", lambda: Dense(A.to_array().astype(double(A.dtype), order="F")))
+    """An array or a sparse matrix in double precision. Any other operator stays as it is."""
+    dtype = double(A.dtype)
+    if is_single(A.dtype) and isinstance(A, Sparse):
+        return A.shared("double", lambda: Sparse(A.matrix.astype(dtype)))
+    if is_single(A.dtype) and isinstance(A, Dense):
+        return A.shared("double", lambda: Dense(A.to_array().astype(dtype, order="F")))
+    return A

@@ -19,6 +19,8 @@ MOST_KEPT = 2**18
 
 
 class MatrixFree(Operator):
+    """`forward` gives A x and `adjoint` gives A* r, each as a new array."""
+
     explicit = False
     # A column shorter than this share of the longest counts as zero. It is set where columns are
     # known to come from sums that can cancel and leave only rounding error.

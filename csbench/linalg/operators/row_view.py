@@ -22,6 +22,7 @@ class RowView(Operator):
         self._whole, self._rows = whole, rows
 
     def _padded(self, r: Array) -> Array:
+        """r with zeros in the rows that are left out."""
         return scatter(r, self._rows, self._whole.shape[0])
 
     def _forward(self, x: Array) -> Array:
@@ -42,6 +43,7 @@ class RowView(Operator):
         return RowView(self._whole, self._rows[rows])
 
     def combine(self, support: Array, values: Array) -> Array:
+        self.count_product()
         return self._whole.combine(support, values * self.weights[support])[self._rows]
 
     def correlate(self, indices: Array, r: Array) -> Array:
@@ -57,8 +59,8 @@ class RowView(Operator):
         if "screen" not in self._local:
             screen = whole.shared("screen", lambda: Screen.of(whole.rows))
             self._local["screen"] = screen.weighted(self.weights)
-        padded = self._padded(r)
-        return self._local["screen"].largest(padded, count, exclude)
+        self.count_product()
+        return self._local["screen"].largest(self._padded(r), count, exclude)
 
 
 @kernel

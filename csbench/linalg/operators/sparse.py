@@ -9,6 +9,8 @@ from csbench.linalg.operators.base import Operator, double
 
 
 class Sparse(Operator):
+    """Products are SciPy's. A column is copied out as a dense vector."""
+
     def __init__(self, matrix: scipy.sparse.csc_array) -> None:
         super().__init__(matrix.shape, matrix.dtype)
         self.matrix = matrix

@@ -22,7 +22,7 @@ def partial_fourier(rows: Array, n: int, dtype: np.dtype) -> MatrixFree:
 
 
 def partial_cosine(rows: Array, n: int, dtype: np.dtype) -> MatrixFree:
-    def energy(chosen: Array) -> Array:
+    def squared_norms(chosen: Array) -> Array:
         # Entry (i, j) squared is (1 + cos(pi i (2j + 1)/n))/n for i > 0, and 1/n for i = 0.
         marked = scatter(np.ones(len(chosen)), chosen, n)
         marked[0] = 0
@@ -36,7 +36,7 @@ def partial_cosine(rows: Array, n: int, dtype: np.dtype) -> MatrixFree:
         dtype,
         lambda x: scipy.fft.dct(x, norm="ortho"),
         lambda y: scipy.fft.idct(y, norm="ortho", overwrite_x=True),
-        energy,
+        squared_norms,
     )
 
 
@@ -53,13 +53,18 @@ def _partial(
     dtype: np.dtype,
     forward: Product,
     inverse: Product,
-    energy: Product | None = None,
+    squared_norms: Product | None = None,
 ) -> MatrixFree:
-    """`energy` gives the squared column norms of some rows, unless all entries have one size."""
+    """Rows of an orthonormal transform, given by its `forward` and `inverse` products.
+
+    `squared_norms` gives those of the columns of some rows, unless all entries have one size.
+    """
     scale = (n / len(rows)) ** 0.5
 
     def norms(subset: Array) -> Array:
-        return scale * np.sqrt(energy(rows[subset]) if energy else np.full(n, len(subset) / n))
+        return scale * np.sqrt(
+            squared_norms(rows[subset]) if squared_norms else np.full(n, len(subset) / n)
+        )
 
     return MatrixFree(
         (len(rows), n),

@@ -45,7 +45,7 @@ def _groups_in(support: Array, size: int) -> int:
 def romp(A: Operator, b: Array, k: int) -> Iterates:
     """Regularised OMP (Needell and Vershynin): up to k steps, until 2k columns are chosen.
 
-    Of the k largest correlations, add the group within a factor 2 that has the most energy.
+    Of the k largest correlations, add the set within a factor 2 that has the most energy.
     """
     m = len(b)
     fit = least_squares(A, b, capacity=min(3 * k, m), change=k + 2)
@@ -70,7 +70,9 @@ def stomp(
     b: Array,
     k: int | None,
     *,
-    threshold: Annotated[float, Field(gt=0, description="in units of |r|/sqrt(m)")] = 2.5,
+    threshold: Annotated[
+        float, Field(gt=0, description="the least correlation, in units of |r|/sqrt(m)")
+    ] = 2.5,
 ) -> Iterates:
     """Stagewise OMP (Donoho, Tsaig, Drori and Starck): add all correlations above a threshold.
 

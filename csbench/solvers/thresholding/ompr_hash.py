@@ -55,6 +55,7 @@ def build_index(
 def index_memory(
     m: int, n: int, search: str = "tables", bits: int | None = None, **options: Any
 ) -> int:
+    """About how many bytes `build_index` takes for an m x n matrix."""
     if search == "hamming":
         bits = (bits or max(m, 256)) + 63
         return n * bits // 8 + 24 * m * bits
@@ -70,7 +71,7 @@ class IndexSearch:
     A: Operator
     index: HashTables | SignSketch
     control: np.random.Generator | None  # draws as many columns at random instead
-    scored: list[int] = field(default_factory=list)
+    scored: list[int] = field(default_factory=list)  # how many columns each search scored
 
     def __call__(self, r: Array, count: int, exclude: Array) -> tuple[Array, Array]:
         found = self.index.candidates(r)
@@ -102,16 +103,19 @@ def ompr_hash(
     ] = "tables",
     bits: Annotated[
         int | None,
-        Field(ge=1, description="of a key: log2(n); for hamming, of a column: max(m, 256)"),
+        Field(
+            ge=1, description="sign bits in a key: log2(n); for hamming, per column: max(m, 256)"
+        ),
     ] = None,
     tables: Annotated[int | None, Field(ge=1, description="the number of tables: sqrt(n)")] = None,
     shortlist: Annotated[
         int | None, Field(ge=1, description="columns that hamming rescores: max(64, n/100)")
     ] = None,
     start: Annotated[
-        Literal["exact", "index"], Field(description="one scan of all columns, or the index alone")
+        Literal["exact", "index"],
+        Field(description="the first support: from a scan of all columns, or the index"),
     ] = "exact",
-    seed: Annotated[int, Field(ge=0, description="of the hyperplanes")] = 0,
+    seed: Annotated[int, Field(ge=0, description="the seed of the random hyperplanes")] = 0,
     replace: Replace = 1,
     step: Step = 1.0,
     stop_on_rise: StopOnRise = False,

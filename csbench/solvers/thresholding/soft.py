@@ -49,14 +49,14 @@ def ist(
     m, n = A.shape
     rate = false_alarm or 0.4 * min(1, m / n)
     real = _is_real(A, b)
-    medians = ndtri(rate / 2) / ndtri(0.25) if real else np.sqrt(np.log(rate) / np.log(0.5))
+    cut_in_medians = ndtri(rate / 2) / ndtri(0.25) if real else np.sqrt(np.log(rate) / np.log(0.5))
     if nonnegative:  # only one tail of the interference can pass
-        medians = max(0.0, ndtri(rate) / ndtri(0.25))
+        cut_in_medians = max(0.0, ndtri(rate) / ndtri(0.25))
     x, r = _start(A, b, x0)
     while True:
         interference = step * A.rmatvec(r)
-        middle = np.partition(np.abs(interference), (n - 1) // 2)[(n - 1) // 2]
-        x, previous = soft_threshold(x + interference, medians * middle, nonnegative), x
+        median = np.partition(np.abs(interference), (n - 1) // 2)[(n - 1) // 2]
+        x, previous = soft_threshold(x + interference, cut_in_medians * median, nonnegative), x
         support = np.flatnonzero(x != 0)
         r = b - A.combine(support, x[support])
         yield Iterate(support, x[support], norm(r))
@@ -71,7 +71,8 @@ def amp(
     k: int | None,
     *,
     threshold: Annotated[
-        float | None, Field(gt=0, description="in units of |z|/sqrt(m): the minimax value for m/n")
+        float | None,
+        Field(gt=0, description="the threshold, in units of |z|/sqrt(m): minimax for m/n"),
     ] = None,
     nonnegative: Nonnegative = False,
     x0: Start = None,
@@ -91,7 +92,7 @@ def amp(
         x, previous = soft_threshold(u, cut, nonnegative), x
         support = np.flatnonzero(x != 0)
         r = b - A.combine(support, x[support])
-        z = r + (z * len(support) if real else _complex_reaction(A, z, u[support], cut)) / m
+        z = r + (z * len(support) if real else _complex_onsager(A, z, u[support], cut)) / m
         yield Iterate(support, x[support], norm(r))
         if norm(x - previous) <= SETTLED * norm(r):
             return "unchanged"
@@ -102,8 +103,11 @@ def _start(A: Operator, b: Array, x0: Array | None) -> tuple[Array, Array]:
     return (np.zeros(A.shape[1], b.dtype), b) if x0 is None else (x0, b - A.matvec(x0))
 
 
-def _complex_reaction(A: Operator, z: Array, u: Array, cut: float) -> Array:
-    """The derivatives in u and in its conjugate. Only complex entries average the second away."""
+def _complex_onsager(A: Operator, z: Array, u: Array, cut: float) -> Array:
+    """m times the Onsager term, from the thresholding's derivatives in u and in its conjugate.
+
+    A complex matrix averages the second away, and a real one does not.
+    """
     shrinkage = cut / (2 * np.abs(u))
     conjugate_part = np.sum(shrinkage * np.sign(u) ** 2) if A.dtype.kind == "f" else 0
     return z * np.sum(1 - shrinkage) + z.conj() * conjugate_part
