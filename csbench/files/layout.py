@@ -25,6 +25,7 @@ class Layout:
     separator: str | None  # None is any run of spaces
     start: int  # the number of the first line of numbers
     columns: list[int]  # the positions of the cells that hold numbers
+    labels: list[int]  # the positions of the cells that hold labels, dates or notes
     width: int  # the most cells that a line may have, with its labels and notes
     headers: list[Cells]  # the rows that describe `columns`, lowest first
 
@@ -49,13 +50,13 @@ def find_layout(path: Path, sample: list[Line], separator: str | None) -> Layout
     if not headers and separator is not None:  # some rows may have notes that most lack
         width = max(width, _noted_width(body, width))
     columns = [j for j in range(width) if not _is_text(body, j, bool(headers), separator)]
+    labels = [margin + j for j in set(range(width)).difference(columns)]
     if headers and not headers[0][0] and all(row[0].isdecimal() for row in body) and columns[1:]:
         columns = columns[1:]
     columns = columns or list(range(width))
     names = [[row[j] for j in columns] for row in headers]
-    return Layout(
-        separator, sample[top].number, [margin + j for j in columns], margin + width, names
-    )
+    positions = [margin + j for j in columns]
+    return Layout(separator, sample[top].number, positions, labels, margin + width, names)
 
 
 def _is_text(body: list[Cells], position: int, has_header: bool, separator: str | None) -> bool:
@@ -120,6 +121,8 @@ class _UsualRow:
 
     def _is_heading(self, row: Cells) -> bool:
         cells = row[:LOOKED_AT]
+        if 0 in self.texts and not "".join(cells).strip("-"):
+            return True  # a row of units that has none to give; a row of data would have its label
         if full := _width(row) == self.width:
             cells = [cell for j, cell in enumerate(cells) if j not in self.texts]
         words, numbers = sum(map(is_word, cells)), sum(map(is_number, cells))

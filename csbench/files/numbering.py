@@ -1,12 +1,16 @@
-"""Rows and columns of a table that only number the others, as pandas and spreadsheets add."""
+"""Rows and columns of a table that number or sum up the others, as spreadsheets add."""
 
 import logging
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from csbench.files.cells import counts
+from csbench.files.cells import counts, split
+from csbench.files.layout import Layout
+from csbench.files.lines import Line
 
 Table = NDArray[np.inexact]
 
@@ -15,6 +19,25 @@ log = logging.getLogger(__name__)
 INDEX_NAMES = {"#", "id", "idx", "index", "no", "no.", "nr", "row", "unnamed: 0"}
 # A run of 0, 1, 2, ... is too long to be chance at this length: beside fractions, or anywhere.
 RUN_BESIDE_FRACTIONS, RUN = 3, 8
+SUMMARY = re.compile(r"((grand )?totals?|sum|summe|mean|average|avg|median|std|min|max):?", re.I)
+
+
+def without_summaries(path: Path, lines: Iterable[Line], layout: Layout) -> Iterator[Line]:
+    """The lines, but for any at the end with a label such as `Total`. A warning names those."""
+    held: list[Line] = []
+    for line in lines:
+        cells = split(line.text, layout.separator) if layout.labels else []
+        first = next(filter(None, cells), "")
+        if line.number > layout.start and SUMMARY.fullmatch(first):
+            held.append(line)
+        else:
+            yield from (*held, line)
+            held = []
+    for line in held:
+        log.warning(
+            f"{path}, line {line.number}: {line.text.strip()[:40]!r} was left out as a summary of "
+            "the rows above. If it is data, give it another label"
+        )
 
 
 def without_numbering(

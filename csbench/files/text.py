@@ -14,7 +14,7 @@ from csbench.files.cells import MISSING, is_number, is_word, number, split
 from csbench.files.headings import complex_pairs, find_columns
 from csbench.files.layout import Layout, find_layout
 from csbench.files.lines import Line, blocks, read_lines, respeller
-from csbench.files.numbering import without_numbering
+from csbench.files.numbering import without_numbering, without_summaries
 from csbench.files.punctuation import find_decimal, find_separator
 
 Table = NDArray[np.inexact]
@@ -34,14 +34,14 @@ def read_text(path: Path, name: str | None, vectors: bool, size: int | None) -> 
     separator, sample = find_separator(path, list(map(respell, sample)), vectors)
     layout = find_layout(path, sample, separator)
     decimal = find_decimal(path, map(respell, read_lines(path, layout.start)), layout)
-    lines = map(respell, read_lines(path, layout.start))
+    lines = without_summaries(path, map(respell, read_lines(path, layout.start)), layout)
     if name is not None:
         named = [layout.columns[j] for j in find_columns(path, name, layout.headers)]
         table = _read(path, lines, layout, decimal, named)
         return table if len(named) == 1 else table[:, :1] + 1j * table[:, 1:]
     table = _read(path, lines, layout, decimal, layout.columns)
     rows = [split(line.text, separator) for line in sample if line.number >= layout.start]
-    cells = [[row[j] for j in layout.columns] for row in rows]
+    cells = [[row[j] for j in layout.columns] for row in rows[: len(table)]]
     headers = layout.headers
     if pairs := next(filter(None, map(complex_pairs, headers)), None):
         real, imaginary = map(list, zip(*pairs.values(), strict=True))

@@ -154,6 +154,12 @@ def test_unmarked_numbering_is_left_out_aloud_and_the_remedy_works(saved, caplog
     assert read_matrix(saved("1.0" + rest))[:, 0].tolist() == [1, 2, 3]
 
 
+def test_a_total_at_the_foot_is_left_out_aloud(saved, caplog):
+    path = saved("day,volts\n,-\nMon,0.5\nmax,1.5\nWed,2.5\nTotal,4.5\nMean,1.5")
+    assert read_vectors(f"{path}:volts").ravel().tolist() == [0.5, 1.5, 2.5]
+    assert len(caplog.messages) == 2 and "line 6: 'Total,4.5' was left out" in caplog.text
+
+
 def test_a_leading_zero_is_data_when_the_size_needs_it(saved):
     assert read_vectors(saved("0\n1.5\n2.5"), 3).ravel().tolist() == [0, 1.5, 2.5]
 
