@@ -5,8 +5,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 REFERENCE := results/reference
+LOWEST := $(VENV)-lowest
 
-.PHONY: demo test lint smoke docs bench paper
+.PHONY: demo test test-lowest lint smoke docs bench paper
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -24,8 +25,25 @@ demo: $(VENV)/has-core
 	$(BIN)/csbench plot results/phase
 	@echo "The figure is results/phase/figures/phase.png"
 
+# `make test TESTS=tests/files` runs only those.
+PYTEST := pytest -q -n auto --maxprocesses 4 --dist worksteal $(TESTS)
+
 test: $(VENV)/has-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/$(PYTEST)
+
+# The oldest version that pyproject.toml allows of each dependency, with test tools that suit them.
+$(LOWEST)/has-dev: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip compile --quiet --python $(LOWEST) pyproject.toml --extra all \
+		--resolution lowest-direct --no-deps --output-file $(LOWEST)/versions.txt
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --compile-bytecode \
+		--constraint $(LOWEST)/versions.txt --editable '.[dev]'
+	touch $@
+
+# Another numba keeps its compiled kernels apart, so that neither makes the other's stale.
+test-lowest: $(LOWEST)/has-dev
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/$(PYTEST)
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .

@@ -59,9 +59,12 @@ class Store:
     @contextlib.contextmanager
     def writing(self) -> Iterator[None]:
         """Be the folder's only writer. The lock ends with the process, however that ends."""
+        lock: Any = contextlib.nullcontext()
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             lock = FileLock(self.folder / ".lock").acquire(timeout=0)
+        except NotImplementedError:  # as on Lustre, unless it is mounted with `flock`
+            log.warning("%s is on a disk without locks; start one run in it at a time", self.folder)
         except Timeout:
             raise InputError(f"another run is writing to {self.folder}") from None
         except OSError as error:

@@ -149,6 +149,14 @@ def test_a_file_that_a_reader_holds_open_on_windows_is_waited_for(tmp_path, monk
     assert not (tmp_path / "parts").exists()
 
 
+def test_a_disk_without_locks_can_be_written(tmp_path, monkeypatch):
+    def flock(*arguments):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr("fcntl.flock", flock)
+    assert run(tmp_path, numbered([0]))["value"] == [0]
+
+
 def test_provenance_that_cannot_be_read_just_now_is_not_called_damaged(tmp_path, monkeypatch):
     write_provenance(tmp_path, "rip", {}, [])
     tries = len(retrying.PAUSES) + 1
