@@ -126,6 +126,8 @@ class Structured(Operator):
 
     def largest(self, r: Array, count: int, exclude: Array = NO_INDICES) -> tuple[Array, Array]:
         """The groups of A* r with the largest norms, up to `count` entries, outside `exclude`."""
+        if self.nonnegative and self.group == 1 and isinstance(self._matrix, Dense):
+            return self._matrix.largest_positive(r, count, exclude)
         size, screen = self.group, self._screen()
         if screen is None or 4 * count >= self.shape[1]:
             return self._largest_of(self.rmatvec(r), count, exclude)
@@ -138,7 +140,7 @@ class Structured(Operator):
         return entries_of(groups, size)[best], correlations
 
     def _screen(self) -> Screen | None:
-        """The matrix's screen, if it has one and it serves. It knows magnitudes, not signs."""
+        """The matrix's screen, if it has one. Its search for groups knows nothing of signs."""
         if self.nonnegative or not isinstance(self._matrix, Dense):
             return None
         self._searches += 1
