@@ -1,12 +1,13 @@
 """The commands that show what csbench has: `list`, `init` and `schema`."""
 
 import json
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from csbench.config.bundled import bundled_config, bundled_configs, headline
+from csbench.config.bundled import headline, template, templates
 from csbench.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def list_all() -> None:
     click.secho("Bases", bold=True)
     click.echo("  dct, or an orthogonal wavelet of PyWavelets such as haar or db4\n")
     click.secho("Configs, for `csbench init NAME`", bold=True)
-    for name, path in bundled_configs().items():
+    for name, (path, *_) in templates().items():
         click.echo(f"  {name:13} {headline(path)}")
 
 
@@ -53,14 +54,15 @@ def _show(options: "list[Option]") -> None:
 @click.command()
 @click.argument("name")
 def init(name: str) -> None:
-    """Write a bundled config, comments included, to NAME.yaml."""
-    source = bundled_config(name)
-    try:
+    """Write a bundled config to NAME.yaml. `starter` begins an experiment of your own."""
+    sources = template(name)
+    for source in sources:
+        if os.path.lexists(source.name):
+            raise InputError(f"{source.name} exists already; move it away first")
+    for source in sources:
         with Path(source.name).open("xb") as file:
             file.write(source.read_bytes())
-    except FileExistsError:
-        raise InputError(f"{source.name} exists already; move it away first") from None
-    click.echo(source.name)
+        click.echo(source.name)
 
 
 @click.command()

@@ -1,5 +1,6 @@
 """The commands that solve: `run` and `replay`."""
 
+import logging
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,13 +11,13 @@ from csbench.errors import InputError, size_text
 
 if TYPE_CHECKING:
     from csbench.results.folder import Results
-    from csbench.runner.run import Run
+    from csbench.runner.run import Counts, Run
 
 SOME_FAILED = 1
 PATH = click.Path(path_type=Path)
-REPLAYED = (
-    *("status", "stop", "iterations", "rel_error", "residual", "support_recall"),
-    *("max_drop_random", "max_drop_all", "rip", "coherence", "seconds"),
+DIFFERS = (
+    "the replay differs from the stored row in %s. Likely causes are a plug-in that makes an "
+    "unseeded generator, keeps state or reads a file, and other versions of csbench or NumPy"
 )
 
 
@@ -71,6 +72,8 @@ def _forecast(run: "Run") -> None:
     click.echo(f"{run.results.experiment.config.name}:")
     click.echo(f"  trials to run: {missing}{more}")
     click.echo(f"  already stored: {stored}")
+    if unscored := run.unscored():
+        click.echo(f"  {unscored.describe()}")
     each = f"{size_text(run.worker_memory)} for each"
     if run.options.client:
         click.echo(f"  peak memory: about {each} Dask thread")
@@ -79,26 +82,32 @@ def _forecast(run: "Run") -> None:
         click.echo(f"  peak memory: about {total}, {each} of {run.workers} workers")
 
 
-def _conclude(results: "Results", computed: int) -> bool:
+def _conclude(results: "Results", counts: "Counts") -> bool:
     """Print what the run came to. Returns whether any trial failed."""
     from csbench.analysis.study import Study
     from csbench.analysis.summary import COLUMNS, problems, search_summary, summary
     from csbench.figures.formats import terminal
 
     study = Study.of(results, COLUMNS)
-    earlier = max(0, len(study.trials) - computed)
-    click.echo(f"{results.folder}: {computed:,} trials run, {earlier:,} already stored")
+    earlier = max(0, len(study.trials) - counts.computed)
+    rescored = f", {counts.rescored:,} of them solved again for a metric" if counts.rescored else ""
+    click.echo(
+        f"{results.folder}: {counts.computed:,} trials run, {earlier:,} already stored{rescored}"
+    )
     click.echo(terminal(summary(study)) + "\n")
     if study.searches is not None:
         click.echo(terminal(search_summary(study)) + "\n")
     if not (causes := problems(study)).empty:
         click.echo(terminal(causes.head(10)) + "\n", err=True)
-    failed = study.trials[study.trials["failed"]].sort_values(
-        "status", key=lambda s: s == "timeout"
-    )
+    spoilt = {f"metric {metric.name}" for metric in results.experiment.metrics}
+    trials = study.trials
+    failed = trials[trials["failed"] | trials["fault"].isin(spoilt)]
     if not failed.empty:
-        first = failed.iloc[0]
-        click.echo(f"first failure, {first['solver']} in trial {first['id']}:", err=True)
+        first = failed.sort_values("status", key=lambda s: s == "timeout", kind="stable").iloc[0]
+        culprit = first["fault"] if isinstance(first["fault"], str) else first["solver"]
+        if unscored := int((failed["status"] == "ok").sum()):
+            click.echo(f"a metric failed in {unscored:,} trials, whose solves are kept", err=True)
+        click.echo(f"first failure, {culprit} in trial {first['id']}:", err=True)
         click.echo(f"{first['message'].rstrip()}\n--retry-failed runs these trials again", err=True)
     return not failed.empty
 
@@ -123,14 +132,18 @@ def replay(path: Path, trial: str, save: Path | None) -> None:
     done = replay_trial(results, trial)
     stored, again = done.stored, done.again
     about = ("id", "solver", "variant", "matrix", "signal", "m", "n", "k", "noise", "trial")
-    click.echo(", ".join(f"{key} {stored[key]}" for key in about if key in stored))
-    rows = [(key, stored[key], again.get(key)) for key in REPLAYED if key in stored]
+    about += results.experiment.vocabulary.swept
+    click.echo(", ".join(f"{key} {stored[key]}" for key in about if stored.get(key) is not None))
+    rows = [(key, stored[key], again.get(key)) for key in (*done.compared, "seconds")]
     click.echo(terminal(pd.DataFrame(rows, columns=["", "stored", "replayed"], dtype=object)))
     if again.get("message"):
         click.echo(again["message"], err=True)
+    if done.differences:
+        logging.getLogger("csbench").warning(DIFFERS, ", ".join(done.differences))
     if save:
+        arrays = done.arrays()
         with replacing(save) as file:
-            np.savez(file, **done.arrays())
+            np.savez(file, **arrays)
     sys.exit(SOME_FAILED if again["status"] == "error" else 0)
 
 

@@ -4,19 +4,31 @@ from pathlib import Path
 
 from csbench.errors import InputError, unknown
 
+STARTER = "starter"
 
-def bundled_configs() -> dict[str, Path]:
+
+def _folder() -> Path:
     """The wheel has a copy of the checkout's `configs` folder."""
     package = Path(__file__).parents[1]
-    folder = package / "bundled" if (package / "bundled").is_dir() else package.parent / "configs"
-    return dict(sorted((path.stem, path) for path in folder.glob("*.yaml")))
+    return package / "bundled" if (package / "bundled").is_dir() else package.parent / "configs"
 
 
-def bundled_config(name: str) -> Path:
-    configs, stem = bundled_configs(), name.lower().removesuffix(".yaml")
-    if stem not in configs:
-        raise InputError(unknown("bundled config", name, configs))
-    return configs[stem]
+def bundled_configs() -> dict[str, Path]:
+    """The experiments that need no other file, by name."""
+    return dict(sorted((path.stem, path) for path in _folder().glob("*.yaml")))
+
+
+def templates() -> dict[str, list[Path]]:
+    """All that `csbench init` can write: each name's config, and then any file that it needs."""
+    starter = [_folder() / STARTER / f"{STARTER}{suffix}" for suffix in (".yaml", ".py")]
+    return {STARTER: starter} | {name: [path] for name, path in bundled_configs().items()}
+
+
+def template(name: str) -> list[Path]:
+    known, stem = templates(), name.lower().removesuffix(".yaml")
+    if stem not in known:
+        raise InputError(unknown("bundled config", name, known))
+    return known[stem]
 
 
 def headline(path: Path) -> str:

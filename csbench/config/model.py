@@ -3,9 +3,10 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import ValidationError, model_validator
+from pydantic import Field, PlainValidator, TypeAdapter, ValidationError, model_validator
 
 from csbench.config.document import Document, Source, open_document
+from csbench.config.misplaced import refuse_misplaced
 from csbench.config.values import (
     ANY_CASE,
     Axis,
@@ -15,14 +16,17 @@ from csbench.config.values import (
     Named,
     NonNegative,
     Number,
+    OwnMetric,
     Positive,
     Probability,
     Section,
+    Text,
     Whole,
     WholeAxis,
+    first_fault,
 )
 from csbench.config.views import Claim, FigureSpec
-from csbench.errors import InputError, unknown
+from csbench.errors import InputError
 
 MOST_TRIALS = 10_000_000
 MOST_SERIES = 200_000  # cells times solvers
@@ -31,6 +35,7 @@ Kind = Literal["recovery", "boundary", "democracy", "rip"]
 # The keys that only some kinds take.
 KIND_KEYS = {
     "trace": ("recovery",),
+    "metrics": ("recovery", "boundary"),
     "level": ("boundary",),
     "precision": ("boundary",),
     "survey": ("boundary",),
@@ -43,6 +48,23 @@ KIND_DEFAULTS: dict[str, dict[str, Any]] = {
     "democracy": {"success": 1e-4},
     "rip": {"trials": 10},
 }
+
+
+def _success(value: Any) -> float | str:
+    if isinstance(value, str) and value[:1].isalpha():
+        if value.lower() != "support":
+            raise InputError(f"should be a relative error, or `support`, not {value!r}")
+        return "support"
+    try:
+        return TypeAdapter(NonNegative).validate_python(value)
+    except ValidationError as error:
+        raise first_fault(error) from None
+
+
+Success = Annotated[
+    float | Literal["support"],
+    PlainValidator(_success, json_schema_input_type=NonNegative | Literal["support"]),
+]
 
 
 class Grid(Section):
@@ -58,6 +80,8 @@ class Grid(Section):
     """Nonzeros. Give k or rho."""
     rho: Axis[Positive] | None = None
     """k/m."""
+    snapshots: WholeAxis[Count] | None = None
+    """The number of signals with one support that are measured together."""
     noise: Axis[Number] | None = None
     """Levels of the noise model."""
     solver_k: WholeAxis[Count] | None = None
@@ -76,6 +100,12 @@ class Grid(Section):
     """Replaces the config's signals in this grid."""
     solvers: Many[str] | None = None
     """The labels of the solvers to run in this grid, if not all."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_place(cls, data: Any) -> Any:
+        refuse_misplaced(data, cls.model_fields, Config.model_fields, "at the top, not in `grid`")
+        return data
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -101,6 +131,10 @@ class Config(Section):
 
     name: FileName = "experiment"
     """The results folder's name. The default is the file's stem."""
+    description: Annotated[str, Field(max_length=5000)] | None = None
+    """What the experiment asks and how, for the report."""
+    source: Text | None = None
+    """The paper that it follows, as a citation."""
     kind: Annotated[Kind, ANY_CASE] = "recovery"
     seed: Whole = 0
     trials: Count = 100
@@ -115,8 +149,10 @@ class Config(Section):
     """The noise model. Its levels are the grid's `noise`."""
     grid: Many[Grid]
     solvers: Many[Named] | None = None
-    success: NonNegative = 0.01
-    """The largest relative error that counts as recovered."""
+    metrics: dict[str, OwnMetric] = {}  # noqa: RUF012
+    """Your own metrics: the name of each one's column, and its "file.py:function"."""
+    success: Success = 0.01
+    """The largest relative error that counts as recovered, or `support` for the exact support."""
     timeout: Positive | None = None
     """Seconds for one solve."""
     jobs: Count | None = None
@@ -143,6 +179,7 @@ class Config(Section):
     def _with_defaults(cls, data: Any) -> Any:
         if isinstance(data.get("noise"), int | float | list):
             raise InputError("names the noise model; levels go under `grid`", ("noise",))
+        refuse_misplaced(data, cls.model_fields, Grid.model_fields, "under `grid`")
         return KIND_DEFAULTS.get(str(data.get("kind")).lower(), {}) | data
 
     @model_validator(mode="after")
@@ -150,13 +187,15 @@ class Config(Section):
         for key, kinds in KIND_KEYS.items():
             if self.kind not in kinds and getattr(self, key) != Config.model_fields[key].default:
                 raise InputError(f"applies only to `kind: {kinds[0]}`", (key,))
+        if self.success == "support" and self.kind in ("democracy", "rip"):
+            raise InputError(f"`kind: {self.kind}` does not score supports", ("success",))
         if not self.solvers and self.kind != "rip":
             raise InputError("the key 'solvers' is missing; `csbench list` shows them")
         series = sum(
             math.prod(map(len, grid.axes.values()))
-            * len(grid.matrix or self.matrix)
-            * len(grid.signal or self.signal)
-            * len(grid.solvers or self.solvers or [None])
+            * _count(grid.matrix or self.matrix)
+            * _count(grid.signal or self.signal)
+            * (_count(self.solvers or [], grid.solvers) or 1)
             for grid in self.grid
         )
         for size, limit, what in (
@@ -168,6 +207,15 @@ class Config(Section):
         return self
 
 
+def _count(items: list[Named], chosen: list[str] | None = None) -> int:
+    """How many entries the items make once their sweeps are expanded.
+
+    Labels are settled only later, so the `chosen` ones are taken to be the largest.
+    """
+    sizes = [math.prod(map(len, item.sweeps().values())) for item in items]
+    return sum(sorted(sizes, reverse=True)[: len(chosen or sizes)])
+
+
 def read_config(source: Source, trials: int | None = None) -> tuple[Document, Config]:
     """Checks all that does not need the solvers or the files. `trials` replaces the config's."""
     document = open_document(source)
@@ -177,22 +225,4 @@ def read_config(source: Source, trials: int | None = None) -> tuple[Document, Co
         try:
             return document, Config.model_validate(data)
         except ValidationError as error:
-            raise _first_fault(error) from None
-
-
-def _first_fault(error: ValidationError) -> InputError:
-    fault = error.errors()[0]
-    cause, where = fault.get("ctx", {}).get("error"), fault["loc"]
-    if isinstance(cause, InputError):
-        message, where = str(cause), (*where, *cause.where)
-    elif fault["type"] == "missing":
-        message = f"the key {where[-1]!r} is missing"
-    elif fault["type"] == "literal_error":
-        message = unknown("value", fault["input"], fault["ctx"]["expected"].split("'")[1::2])
-    elif fault["type"] == "too_short":
-        message = "the list is empty"
-    elif fault["type"] in ("model_type", "dict_type"):
-        message = f"should be a mapping of keys to values, not {fault['input']!r:.80}"
-    else:
-        message = f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r:.80}"
-    return InputError(message, where)
+            raise first_fault(error) from None

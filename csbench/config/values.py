@@ -1,6 +1,7 @@
 """The kinds of value that configs are made of."""
 
 import re
+from collections.abc import Collection
 from decimal import Decimal
 from typing import Annotated, Any, Self, TypeVar
 
@@ -11,15 +12,35 @@ from pydantic import (
     ConfigDict,
     Field,
     GetJsonSchemaHandler,
+    ValidationError,
     model_validator,
 )
 
 from csbench.config.document import typed
-from csbench.errors import InputError, unknown
+from csbench.errors import InputError, located, unknown
 from csbench.registry import canonical
 
 MOST_AXIS_VALUES = 100_000
 T = TypeVar("T")
+
+
+def first_fault(error: ValidationError) -> InputError:
+    """The first of pydantic's complaints, in plain words and with the keys that lead to it."""
+    fault = error.errors()[0]
+    cause, where = fault.get("ctx", {}).get("error"), fault["loc"]
+    if isinstance(cause, InputError):
+        message, where = str(cause), (*where, *cause.where)
+    elif fault["type"] == "missing":
+        message = f"the key {where[-1]!r} is missing"
+    elif fault["type"] == "literal_error":
+        message = unknown("value", fault["input"], fault["ctx"]["expected"].split("'")[1::2])
+    elif fault["type"] == "too_short":
+        message = "the list is empty"
+    elif fault["type"] in ("model_type", "dict_type"):
+        message = f"should be a mapping of keys to values, not {fault['input']!r:.80}"
+    else:
+        message = f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r:.80}"
+    return InputError(message, where)
 
 
 class Section(BaseModel):
@@ -172,7 +193,7 @@ class Named(BaseModel):
 
     name: Text
     label: Text | None = None
-    """What figures and the stored rows call it."""
+    """What figures call it. Any other key is an option, whose value may be `{sweep: [...]}`."""
 
     @model_validator(mode="before")
     @classmethod
@@ -186,3 +207,48 @@ class Named(BaseModel):
     @property
     def options(self) -> dict[str, Any]:
         return dict(self.model_extra or {})
+
+    def sweeps(self, whole: Collection[str] = ()) -> dict[str, list[Any]]:
+        """The values of each option that is written as `{sweep: ...}`.
+
+        A range of `num` values is rounded for the options in `whole`.
+        """
+        found = {}
+        for name, value in self.options.items():
+            if isinstance(value, dict) and "sweep" in value:
+                with located(name):
+                    found[name] = _swept(value, name in whole)
+        return found
+
+    @model_validator(mode="after")
+    def _sweeps_are_sound(self) -> Self:
+        self.sweeps()
+        return self
+
+
+def _swept(written: dict[str, Any], whole: bool) -> list[Any]:
+    """A range gives its whole values as integers, since that is how they are written alone."""
+    for key in written.keys() - {"sweep"}:
+        raise InputError(f"stray key {key!r}: write {{sweep: [...]}} or {{sweep: RANGE}}", (key,))
+    values: list[Any] = []
+    for item in _listed(written["sweep"]):
+        if not isinstance(item, dict):
+            values.append(item)
+            continue
+        try:
+            spaced = Range(**item).values(whole)
+        except ValidationError as error:
+            raise first_fault(error) from None
+        values += [int(v) if v == int(v) and abs(v) < 2**53 else v for v in spaced]
+        if len(values) > MOST_AXIS_VALUES:
+            raise InputError(f"the sweep is over the limit of {MOST_AXIS_VALUES:,} values")
+    if not values:
+        raise InputError("the sweep is empty")
+    return values
+
+
+class OwnMetric(Named):
+    """A function `(x, x_hat, A, b, **options)` that gives one number for each trial."""
+
+    higher_is_better: bool = False
+    """Which way a claim's `better_than` points."""

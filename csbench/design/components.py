@@ -1,155 +1,163 @@
-"""From the names in a config to checked matrices, signals, bases and solvers."""
+"""From the names in a config to checked matrices, signals, bases, solvers and metrics."""
 
 import math
 import os
-from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
 
 from csbench.config.values import Named
-from csbench.design import plugins
+from csbench.design import plugin_source, plugins
+from csbench.design.inputs import Facts, Inputs
 from csbench.errors import InputError, located, unknown
-from csbench.files import split_variable
+from csbench.problems import data_files
 from csbench.problems.bases import make_basis
 from csbench.problems.cell import Component
-from csbench.problems.data_files import content_digest, read_contents
+from csbench.problems.masks import MASKS
 from csbench.problems.matrices import MATRICES
 from csbench.problems.seeds import to_json
 from csbench.problems.signals import SIGNALS
+from csbench.registry import Registry
 from csbench.solvers import SOLVERS
 
-Facts = dict[str, Any]
+REGISTRIES: dict[str, Registry[Any]] = {"solver": SOLVERS, "matrix": MATRICES, "signal": SIGNALS}
 
 
-@dataclass
+@dataclass(frozen=True)
 class Resolver:
-    """`inputs` gathers what is learnt from the files that a config names.
-
-    Stored results are opened with that record and `live` off, so that plotting them needs no
-    data file and runs no plug-in.
-    """
+    """Resolves names for a config that lies in `folder`."""
 
     folder: Path
-    live: bool = True
-    inputs: dict[str, Facts] = field(default_factory=dict)
+    inputs: Inputs
 
-    def _facts(self, key: str, learn: Callable[[], Facts]) -> Facts:
-        if key not in self.inputs:
-            if not self.live:
-                raise InputError(f"the provenance record does not know {key}; run the config again")
-            self.inputs[key] = learn()
-        return self.inputs[key]
+    def part(self, role: str, name: str, options: dict[str, Any], n: int | None) -> Component:
+        """`n`, if known, settles whether a file's signals are its rows or its columns."""
+        if ":" in name:
+            return self._plugin(role, name, options)
+        if role == "metric":
+            raise InputError(f'name a metric of your own as "file.py:function", not {name!r}')
+        entry = REGISTRIES[role][name]
+        if role == "solver" and options.get("k") == "auto":
+            others = {key: value for key, value in options.items() if key != "k"}
+            return Component(entry.name, to_json(entry.check(others) | {"k": "auto"}))
+        options = entry.check(options)
+        if getattr(entry.traits, "from_file", False):
+            return self._data(role, entry.name, options, n)
+        if role == "matrix" and options.get("mask", "uniform") not in MASKS:
+            return self._data(role, entry.name, options, n)
+        facts = {}
+        if getattr(entry.traits, "picture", False):
+            facts["shape"] = [options.get("size", entry.parameters["size"].default)] * 2
+        return Component(entry.name, to_json(options), facts=facts)
 
     def _absolute(self, path: str) -> str:
-        return os.path.normpath(self.folder / os.path.expanduser(path)) if self.live else path  # noqa: PTH111
+        if not self.inputs.live:
+            return path
+        return os.path.normpath(self.folder / os.path.expanduser(path))  # noqa: PTH111
 
-    def matrix(self, named: Named) -> Component:
-        return self._drawn("matrix", MATRICES[named.name], named)
-
-    def signal(self, named: Named, n: int | None = None) -> Component:
-        """`n`, if known, settles whether a file's signals are its rows or its columns."""
-        return self._drawn("signal", SIGNALS[named.name], named, n)
-
-    def _drawn(self, role: str, entry: Any, named: Named, n: int | None = None) -> Component:
-        options = entry.check(named.options)
-        if not entry.traits.from_file:
-            return Component(entry.name, to_json(options), label=named.label or "")
-        path, size = options.pop("path", None), options.get("size")
-        path = path and self._absolute(path)
+    def _data(self, role: str, name: str, options: dict[str, Any], n: int | None) -> Component:
+        """A matrix, mask, signal or picture from a file."""
+        option = data_files.path_option(name)
+        given, size = options.pop(option, None), options.get("size")
+        path = given and self._absolute(given)
+        use = " ".join(str(v) for v in ("mask" if option == "mask" else role, size) if v)
 
         def learn() -> Facts:
-            contents = read_contents(role, entry.name, path, size, n)
-            facts = {"path": path, "content": path and content_digest(path)}
-            if role == "signal" and entry.name == "file":
-                counts = np.count_nonzero(contents, axis=0)
-                if not counts.all():
-                    raise InputError(f"signal {counts.argmin() + 1} of {path} is all zeros")
-                facts["nonzeros"] = int(counts.max())
-            elif role == "signal" and not contents.any():
-                raise InputError(f"the picture {path} is all black")
-            stored = getattr(contents, "nnz", None)
-            held = contents.nbytes if stored is None else 24 * stored
-            return facts | {"shape": list(contents.shape), "bytes": int(held)}
+            if option == "mask" and not Path(given).suffix and not Path(path).exists():
+                raise InputError(unknown("mask", given, MASKS))
+            contents = data_files.read_contents(role, name, path, size, n)
+            facts = {"path": path, "content": None} | _measured(role, name, path, contents)
+            if path:
+                digests = data_files.fingerprint(contents), data_files.content_digest(path)
+                facts |= self.inputs.identify(use, *digests)
+            return facts
 
-        with located("path"):
-            facts = self._facts(" ".join(str(v) for v in (role, size, path) if v), learn)
-        return Component(
-            entry.name, to_json(options), facts["content"], named.label or "", path, facts
+        with located(option):
+            facts = self.inputs.get(f"{use} {path}" if path else use, learn)
+        return Component(name, to_json(options), facts["content"], path=path, facts=facts)
+
+    def _plugin(self, role: str, name: str, options: dict[str, Any]) -> Component:
+        target, _, function = name.rpartition(":")
+        short = target
+        if in_file := plugin_source.is_file(target):
+            target = self._absolute(target)
+            short = PureWindowsPath(target).name  # which splits the paths of every system
+
+        @cache
+        def code() -> Any:
+            path = target if in_file else plugin_source.find_module(target, self.folder)
+            return plugin_source.read_code(target, path)
+
+        def learn() -> Facts:
+            fingerprint = plugin_source.fingerprint(code(), function)
+            identity = {"content": fingerprint, "fingerprint": fingerprint}
+            if role == "solver":  # whose ids have always held the digest of the whole file
+                digest = plugin_source.file_digest(code())
+                identity = self.inputs.identify(f"solver {short}:{function}", fingerprint, digest)
+            return {"path": code().path, "function": function, **identity}
+
+        facts = self.inputs.get(f"{role} {target}:{function}", learn, f"{role} {target}")
+        options_json = to_json(_own_options_checked(role, options) if self.inputs.live else options)
+        make = partial(
+            Component, f"{short}:{function}", options_json, facts["content"], path=target
         )
+        if not self.inputs.live:
+            return make(facts=facts)
+        part = make(facts=facts | {"code": code()})
+        plugins.check(role, part)
+        return part
 
     def basis(self, named: Named, signal: Component, n: int) -> Component:
         for name in named.options.keys() - {"shape", "levels"}:
             raise InputError(unknown("basis option", name, ("shape", "levels")), (name,))
-        given = named.options.get("shape", signal.facts["shape"] if signal.name == "image" else n)
+        for name in named.sweeps():
+            raise InputError("only solvers, matrices and signals take a `sweep`", (name,))
+        given = named.options.get("shape", signal.facts["shape"] if is_picture(signal) else n)
         shape = given if isinstance(given, list) else [given]
         if not all(type(side) is int for side in shape) or math.prod(shape) != n:
             raise InputError(f"the shape {given} does not have n = {n} entries", ("shape",))
         name, levels = named.name.lower(), named.options.get("levels")
-        if self.live:
+        if levels is not None and type(levels) is not int:
+            raise InputError(f"should be a whole number, not {levels!r}", ("levels",))
+        if self.inputs.live:
             make_basis(name, tuple(shape), levels)
         return Component(name, to_json({"shape": shape} | ({"levels": levels} if levels else {})))
 
-    def solver(self, named: Named) -> Component:
-        if ":" not in named.name:
-            entry, options = SOLVERS[named.name], named.options
-            if auto := options.get("k") == "auto":
-                del options["k"]
-            checked = entry.check(options) | ({"k": "auto"} if auto else {})
-            return Component(entry.name, to_json(checked), label=named.label or "")
-        target, _, function = named.name.rpartition(":")
-        target = self._absolute(target) if plugins.is_file(target) else target
-        facts = self._facts(f"solver {target}", lambda: plugins.locate(target, self.folder))
-        short = Path(target).name if plugins.is_file(target) else target
-        part = Component(
-            f"{short}:{function}",
-            to_json(named.options),
-            facts["content"],
-            named.label or "",
-            target,
-            facts,
-        )
-        if self.live:
-            part = plugins.with_source(part)
-            plugins.check(part)
-        return part
+
+def is_picture(signal: Component) -> bool:
+    return not signal.is_plugin and SIGNALS[signal.name].traits.picture
 
 
-def labelled(
-    items: list[Named], resolve: Callable[[Named], Component], what: str
-) -> list[Component]:
-    """Each part with its label: its own, or its name, with its options if the name is shared."""
-    parts = []
-    for position, named in enumerate(items):
-        with located(position):
-            parts.append(resolve(named))
-    names = Counter(part.name for part in parts if not part.label)
-    done: list[Component] = []
-    for position, part in enumerate(parts):
-        details = [f"{key}={to_json(value).strip(chr(34))}" for key, value in part.options.items()]
-        if part.path and what != "solver":
-            path, variable = split_variable(part.path)
-            details.insert(0, variable or path.name)
-        long = f"{part.name}({', '.join(details)})" if details else part.name
-        part = replace(part, label=part.label or (long if names[part.name] > 1 else part.name))
-        for other in done:
-            if other.label == part.label:
-                cause = f"the label {part.label!r} is used twice; give each {what} its own `label`"
-                raise InputError(cause, (position,))
-            if other == part:
-                cause = f"{other.label!r} and {part.label!r} are the same {what}; remove one"
-                raise InputError(cause, (position,))
-        done.append(part)
-    return done
+def _measured(role: str, name: str, path: str | None, contents: Any) -> Facts:
+    """The sizes of what a file holds. A mask's shape is that of the matrix that it makes."""
+    if data_files.path_option(name) == "mask":
+        return {"shape": [int(contents.sum()), contents.size], "sides": list(contents.shape)}
+    facts = {}
+    if role == "signal" and name == "file":
+        counts = np.count_nonzero(contents, axis=0)
+        if not counts.all():
+            raise InputError(f"signal {counts.argmin() + 1} of {path} is all zeros")
+        facts["nonzeros"] = int(counts.max())
+    elif role == "signal" and not contents.any():
+        raise InputError(f"the picture {path} is all black")
+    stored = getattr(contents, "nnz", None)
+    held = contents.nbytes if stored is None else 24 * stored
+    return facts | {"shape": list(contents.shape), "bytes": int(held)}
 
 
-def as_config_entry(part: Component) -> dict[str, Any]:
-    """A part as a resolved config writes it."""
-    if ":" in part.name:
-        name = f"{part.path}:{part.name.rpartition(':')[2]}"
-        return {"name": name, "label": part.label, **part.options}
-    path = {"path": part.path} if part.path else {}
-    return {"name": part.name, "label": part.label, **path, **part.options}
+def _own_options_checked(role: str, options: dict[str, Any]) -> dict[str, Any]:
+    """A plug-in's options, with the one that csbench takes for itself in a standard form."""
+    name = plugins.KEPT_OPTIONS.get(role, "")
+    if name not in options:
+        return options
+    value, others = options[name], {key: v for key, v in options.items() if key != name}
+    if role == "signal":
+        return others | SIGNALS["sign"].check({name: value})
+    told = value if isinstance(value, list) else [value]
+    for item in told:
+        if item not in plugins.TOLD:
+            raise InputError(unknown("thing to be told", item, plugins.TOLD), (name,))
+    return others | ({name: sorted(set(told))} if told else {})

@@ -8,14 +8,18 @@ from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
 from csbench.config.model import Config, Grid
-from csbench.errors import InputError
+from csbench.design.components import is_picture
+from csbench.errors import InputError, located
 from csbench.problems.cell import Cell, Component
 from csbench.problems.matrices import MATRICES
+from csbench.problems.seeds import to_json
+from csbench.problems.signals import SIGNALS
+from csbench.solvers import SOLVERS
 
 
 @dataclass(frozen=True)
 class GridPoint:
-    """A cell, the solvers that run in it, and the ratios that it was asked for by.
+    """A cell, the solvers that run in it, and its place on axes that rounding would blur.
 
     In a boundary search, the size named by `searched` is the largest that may be tried.
     """
@@ -32,18 +36,67 @@ def expand(
     for values in itertools.product(*grid.axes.values()):
         at = dict(zip(grid.axes, values, strict=True))
         m, n, k, searched = _sizes(config.kind, at, matrix, signal)
+        k = k or _sparsity_by_default(signal, solvers, min(m, n))
+        snapshots = at.get("snapshots", 1)
+        _check_signal(signal, n, k, snapshots, searched)
         told = at.get("solver_k") or _times(at.get("solver_rho"), m)
         cell = Cell(config.seed, config.trials_per_matrix, matrix, signal, m, n, k)
         cell = replace(cell, solver_k=None if told == k else told, **_disturbances(config, at, m))
+        cell = replace(cell, snapshots=snapshots) if snapshots > 1 else cell
         asked: dict[str, float] = {
             name: at[name] for name in ("delta", "rho", "solver_rho") if name in at
         }
+        if config.noise == "snr_db" and "noise" not in at:
+            asked["noise"] = math.inf
         yield GridPoint(cell, solvers, asked, searched)
 
 
 def fits(cell: Cell) -> bool:
     """Whether there are enough measurements and columns for the sparsity."""
     return max(cell.k, cell.solver_k or 0) <= min(cell.m, cell.n)
+
+
+def with_picture_shape(cell: Cell) -> Cell:
+    """The cell, with the signal's shape given to a matrix that takes one and has none."""
+    matrix, shape = cell.matrix, cell.signal_shape
+    if matrix.is_plugin or "shape" not in MATRICES[matrix.name].parameters:
+        return cell
+    shape = shape if shape and len(shape) == 2 else None
+    own = matrix.options.get("shape", matrix.facts.get("sides"))
+    with located("matrix"):
+        if shape and own and list(shape) != own:
+            sides = [" x ".join(map(str, sides)) for sides in (own, shape)]
+            what = "mask" if matrix.path else "shape"
+            raise InputError(f"the {what} is {sides[0]}, but the picture is {sides[1]}", (what,))
+    if not shape:
+        return cell
+    options = to_json(matrix.options | {"shape": shape})
+    return replace(cell, matrix=replace(matrix, options_json=options))
+
+
+def _sparsity_by_default(signal: Component, solvers: tuple[Component, ...], most: int) -> int:
+    """A file's signals have their own sparsity. A picture needs none if no solver does."""
+    if nonzeros := signal.facts.get("nonzeros"):
+        return nonzeros
+    needed = any(one.is_plugin or SOLVERS[one.name].traits.needs_k for one in solvers)
+    if needed or not is_picture(signal):
+        raise InputError("needs the sparsity: k, or rho = k/m")
+    return most
+
+
+def _check_signal(signal: Component, n: int, k: int, snapshots: int, searched: str | None) -> None:
+    if signal.is_plugin:
+        return
+    if searched == "k" and (signal.name == "block" or "separation" in signal.options):
+        raise InputError(f"{signal.label} does not take every k: give n and k, to search over m")
+    if k <= n:
+        SIGNALS[signal.name].traits.check(n, k, **signal.options)
+    if snapshots > 1 and (is_picture(signal) or signal.name == "compressible"):
+        cause = f"snapshots share a support, but the signal {signal.name} is not sparse"
+        raise InputError(cause, ("snapshots",))
+    if signal.name == "file" and snapshots > (stored := signal.facts["shape"][1]):
+        cause = f"{snapshots} snapshots need as many signals, but the file has {stored}"
+        raise InputError(cause, ("snapshots",))
 
 
 def _nearest(value: Decimal) -> int:
@@ -58,12 +111,12 @@ def _times(ratio: float | None, size: int) -> int | None:
 
 def _sizes(
     kind: str, at: dict[str, Any], matrix: Component, signal: Component
-) -> tuple[int, int, int, str | None]:
-    """m, n and k, and which of them a boundary search varies."""
+) -> tuple[int, int, int | None, str | None]:
+    """m, n, k if it is given, and which of them a boundary search varies."""
     m, n, delta = at.get("m"), at.get("n"), at.get("delta")
     rows, columns = matrix.facts.get("shape", (None, None))
     shape = signal.facts.get("shape")
-    length = shape and (math.prod(shape) if signal.name == "image" else shape[0])
+    length = shape and (math.prod(shape) if is_picture(signal) else shape[0])
     if m and delta:
         n = _nearest(m / Decimal(repr(delta)))
     for size, owner in ((columns, "the matrix has"), (length, "the signal has")):
@@ -90,15 +143,13 @@ def _sizes(
         raise InputError("needs two of m, n and delta")
     if rows and m > rows:
         raise InputError(f"m is {m}, but the matrix has only {rows} rows", ("m",))
-    MATRICES[matrix.name].traits.check(m, n)
-    k = k or _times(at.get("rho"), m) or signal.facts.get("nonzeros")
-    if not k:
-        raise InputError("needs the sparsity: k, or rho = k/m")
-    return m, n, k, searched
+    if not matrix.is_plugin:
+        MATRICES[matrix.name].traits.check(m, n)
+    return m, n, k or _times(at.get("rho"), m), searched
 
 
 def _disturbances(config: Config, at: dict[str, Any], m: int) -> dict[str, Any]:
-    """Noise and faults. Those that have no effect are left out, and so of the cell's identity."""
+    """Noise and losses. Those that have no effect are left out, and so of the cell's identity."""
     found: dict[str, Any] = {}
     if (level := at.get("noise")) is not None:
         lowest = -300 if config.noise == "snr_db" else 0

@@ -33,10 +33,11 @@ class Plan:
         groups: defaultdict[str, list[Series]] = defaultdict(list)
         for one in self.series.values():
             groups[one.cell.matrix_key].append(one)
+        smallest_first = sorted(groups.values(), key=lambda g: (g[0].cell.n, g[0].cell.m))
         per_matrix = next(iter(self.series.values())).cell.trials_per_matrix
         for first in range(0, self.trials, per_matrix):
             numbers = range(first, min(first + per_matrix, self.trials))
-            for group in groups.values():
+            for group in smallest_first:
                 step = max(1, LONGEST_JOB // len(group))
                 for start in range(0, len(numbers), step):
                     yield [Trial(one, t) for t in numbers[start : start + step] for one in group]
@@ -53,10 +54,9 @@ class Plan:
 
 def grid_plan(experiment: "Experiment", measure: Measure, protocol: dict[str, Any]) -> Plan:
     """Every solver in every cell."""
-    config = experiment.config
     series = (
-        Series(measure, point.cell, solver, protocol, config.timeout, point.asked)
+        experiment.series(measure, point, solver, protocol)
         for point in experiment.points
         for solver in point.solvers
     )
-    return Plan(series, config.trials)
+    return Plan(series, experiment.config.trials)

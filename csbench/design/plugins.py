@@ -1,132 +1,186 @@
-"""Users' own solvers, named as "file.py:function" or "module:function".
+"""Users' own solvers, matrices, signals and metrics: "file.py:function" or "module:function".
 
-A plug-in's source travels with its tasks. So workers need no shared file system, and an edit
-during a run does not change what the run computes.
+All four are loaded, checked and seeded in one way. They differ only in their arguments.
 """
 
 import contextlib
-import hashlib
-import importlib
-import importlib.util
 import inspect
+import numbers
+import random
 import sys
-import types
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from csbench.design import plugin_source
+from csbench.design.plugin_modules import Modules, modules_of
 from csbench.errors import InputError, unknown
+from csbench.linalg.kernels import Array
+from csbench.linalg.operators.inputs import numeric, require_finite, vector
 from csbench.problems.cell import Component
-from csbench.problems.seeds import digest
+from csbench.problems.seeds import to_json
+from csbench.solvers import Result
+
+ARGUMENTS = {
+    "solver": ("A", "b", "k"),
+    "matrix": ("rng", "m", "n"),
+    "signal": ("rng", "n", "k"),
+    "metric": ("x", "x_hat", "A", "b"),
+}
+# The options that csbench takes for itself, and does not pass on.
+KEPT_OPTIONS = {"solver": "told", "signal": "norm"}
+TOLD = ("sigma", "noise_std", "support", "shape", "rng")
 
 
-def is_plugin(solver: Component) -> bool:
-    return ":" in solver.name
+class PluginError(Exception):
+    """A user's matrix, signal or metric failed. `fault` names it, so that no solver is blamed."""
+
+    def __init__(self, role: str, part: Component, cause: str) -> None:
+        self.fault = f"{role} {part.name}"
+        super().__init__(f"the {self.fault} {cause}")
 
 
-def is_file(target: str) -> bool:
-    return target.endswith(".py")
+def is_plugin(part: Component) -> bool:
+    return part.is_plugin
 
 
-def locate(target: str, folder: Path) -> dict[str, Any]:
-    """Where a plug-in's source is, and its digest. A module may also lie beside the config."""
-    path = target
-    if not is_file(target):
-        importlib.invalidate_caches()
-        with _importable(folder), _running(target):
-            spec = importlib.util.find_spec(target)
-        if not (spec and spec.has_location and spec.origin):
-            raise InputError(f"cannot find the module {target!r}; a file's name must end in .py")
-        path = spec.origin
-    return {"path": path, "content": _digest(_read(path))}
+@dataclass(frozen=True)
+class Plugin:
+    """A user's function, loaded. Calling it passes its options too."""
+
+    function: Callable[..., Any]
+    options: dict[str, Any]
+    modules: Modules
+
+    @contextlib.contextmanager
+    def running(self, seed: int) -> Iterator[None]:
+        """The setting of every call: its own helper modules, and seeded global generators."""
+        with self.modules.active(), _seeded(seed):
+            yield
+
+    def __call__(self, *arguments: Any, seed: int = 0) -> Any:
+        with self.running(seed):
+            return self.function(*arguments, **self.options)
 
 
-def with_source(solver: Component) -> Component:
-    source = _read(solver.facts["path"])
-    if _digest(source) != solver.content:
-        raise InputError(f"{solver.facts['path']} has changed, so it is another solver now")
-    return replace(solver, facts=solver.facts | {"source": source})
-
-
-def check(solver: Component) -> None:
-    """Load a plug-in, and see that it takes (A, b, k) and its options."""
-    function = load(solver)
+def load(role: str, part: Component, scratch: Path | None = None) -> Plugin:
+    """Import a plug-in whose facts hold its code. Temporary files go to `scratch`."""
+    target, _, name = part.name.rpartition(":")
+    modules = modules_of(part.facts["code"], scratch)
     try:
-        signature = inspect.signature(function)
-    except ValueError:  # compiled functions may have none
-        return
-    parameters = list(signature.parameters.values())
-    if not any(p.kind is p.VAR_KEYWORD for p in parameters):
-        for name in solver.options.keys() - {p.name for p in parameters[3:]}:
-            valid = [p.name for p in parameters[3:]]
-            raise InputError(unknown(f"{solver.name} option", name, valid), (name,))
-    try:
-        signature.bind("A", "b", "k", **solver.options)
-    except TypeError as error:
-        raise InputError(f"{solver.name} must take (A, b, k, **options): {error}") from None
-
-
-def load(solver: Component) -> Callable[..., Any]:
-    target, _, name = solver.name.rpartition(":")
-    with _running(target):
-        module = _module(target, Path(solver.facts["path"]), solver.facts["source"])
+        with contextlib.redirect_stdout(sys.stderr), _seeded(0):  # what it prints is no result
+            module = modules.load(target)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"loading {target} raised {type(error).__name__}: {error}") from None
     function = getattr(module, name, None)
     if not callable(function):
         public = [key for key, value in vars(module).items() if callable(value) and key[0] != "_"]
         raise InputError(f"{target}: {unknown('function', name, public)}")
-    return function
+    options = {key: v for key, v in part.options.items() if key != KEPT_OPTIONS.get(role)}
+    return Plugin(function, options, modules)
 
 
-def _module(target: str, path: Path, source: bytes) -> types.ModuleType:
-    """Run the source as a module of its own, beside which its neighbours can be imported."""
-    name = f"csbench_plugin_{_digest(source)}"
-    if name in sys.modules:
-        return sys.modules[name]
-    package = "" if is_file(target) else target
-    if path.stem != "__init__":
-        package = package.rpartition(".")[0]
-    root = path.parents[package.count(".") + 1 if package else 0]
-    if str(root) not in sys.path:
-        sys.path.append(str(root))
-    if path.suffix != ".py":
-        return importlib.import_module(target)
-    module = sys.modules[name] = types.ModuleType(name)
-    module.__file__, module.__package__ = str(path), package
+def check(role: str, part: Component) -> Plugin:
+    """Load a plug-in, and see that it takes the arguments of its role and its options."""
+    plugin, arguments = load(role, part), ARGUMENTS[role]
+    told = part.options.get("told", ()) if role == "solver" else ()
+    for name in told:
+        if name in plugin.options:
+            raise InputError(f"{name} is both told and given as an option; remove one", ("told",))
     try:
-        exec(compile(source, str(path), "exec"), vars(module))
-    except BaseException:
-        del sys.modules[name]
-        raise
-    return module
-
-
-def _read(path: str) -> bytes:
+        signature = inspect.signature(plugin.function)
+    except ValueError:  # compiled functions may have none
+        return plugin
+    parameters = list(signature.parameters.values())
+    if not any(p.kind is p.VAR_KEYWORD for p in parameters):
+        valid = [p.name for p in parameters[len(arguments) :]]
+        for name in plugin.options.keys() - set(valid):
+            raise InputError(unknown(f"{part.name} option", name, valid), (name,))
     try:
-        return Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read the plug-in {path}: {error.strerror}") from None
+        signature.bind(*arguments, **plugin.options, **dict.fromkeys(told))
+    except TypeError as error:
+        expected = ", ".join((*arguments, *told, "**options"))
+        raise InputError(f"{part.name} must take ({expected}) as a {role}: {error}") from None
+    return plugin
 
 
-def _digest(source: bytes) -> str:
-    return digest(sha256=hashlib.sha256(source).hexdigest())
+def with_code(part: Component) -> Component:
+    """A plug-in of a stored trial with its code, provided that this is still the same."""
+    target, _, function = part.name.rpartition(":")
+    code, facts = plugin_source.read_code(target, part.facts["path"]), part.facts
+    if "fingerprint" in facts:
+        same = plugin_source.fingerprint(code, function) == facts["fingerprint"]
+    else:  # the record of an earlier release
+        same = plugin_source.file_digest(code) == part.content
+    if not same:
+        files = " or ".join([code.path, *(name for name, _ in code.helpers)])
+        raise InputError(f"{files} has changed since this trial ran")
+    return replace(part, facts=facts | {"code": code})
+
+
+def load_solver(name: str, options: dict[str, Any], folder: Path) -> Plugin:
+    """A checked solver outside any experiment. A relative path is taken from `folder`."""
+    target = name.rpartition(":")[0]
+    if plugin_source.is_file(target):
+        path = str((folder / Path(target).expanduser()).absolute())
+    else:
+        path = plugin_source.find_module(target, folder)
+    if "told" in options:
+        raise InputError("only an experiment knows the truth that `told` asks for")
+    facts = {"code": plugin_source.read_code(target, path)}
+    return check("solver", Component(name, to_json(options), facts=facts))
+
+
+def checked_answer(returned: Any, shape: tuple[int, ...]) -> tuple[Array, dict[str, Any]]:
+    """x of this shape, and the solver's own account, from x, (x, info) or a Result.
+
+    The account keeps the numbers in `info`, and `stop` as text.
+    """
+    x, info = returned, {}
+    if isinstance(returned, Result):
+        x, info = returned.x, account_of(returned)
+    elif isinstance(returned, tuple) and len(returned) == 2 and isinstance(returned[1], Mapping):
+        x, given = returned
+        info = {str(key): n for key, v in given.items() if (n := as_number(v)) is not None}
+        if given.get("stop") is not None:
+            info["stop"] = str(given["stop"])
+    if x is None:
+        raise InputError("the solver returned None, not x")
+    if len(shape) == 1:
+        return vector(x, "the solver's answer", shape[0], f"A has {shape[0]} columns"), info
+    x = numeric(x, "the solver's answer")
+    if x.shape != shape:
+        raise InputError(
+            f"the solver's answer has shape {x.shape}, but with snapshots x is {shape}"
+        )
+    require_finite(x, "the solver's answer")
+    return x, info
+
+
+def account_of(result: Result) -> dict[str, Any]:
+    """What a row stores of a Result, besides what the runner measures itself."""
+    counts = {key: result.info.get(key) for key in ("products", "columns_scored", "index_bytes")}
+    return {"stop": str(result.stop), "iterations": int(result.iterations), **counts}
+
+
+def as_number(value: Any) -> float | None:
+    """A real number or truth value, also in an array of no dimensions; otherwise None."""
+    if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
+        value = value.item()
+    return float(value) if isinstance(value, numbers.Real) else None
 
 
 @contextlib.contextmanager
-def _importable(folder: Path) -> Iterator[None]:
-    before = list(sys.path)
-    sys.path += [str(folder), str(Path.cwd())]
+def _seeded(seed: int) -> Iterator[None]:
+    """Seed `np.random` and `random`, and afterwards leave them as they were."""
+    numpy_state, python_state = np.random.get_state(), random.getstate()  # noqa: NPY002
+    np.random.seed(seed)  # noqa: NPY002
+    random.seed(seed)
     try:
         yield
     finally:
-        sys.path[:] = before
-
-
-@contextlib.contextmanager
-def _running(target: str) -> Iterator[None]:
-    """Run a user's code: what it prints is no result, and what it raises is bad input."""
-    try:
-        with contextlib.redirect_stdout(sys.stderr):
-            yield
-    except (Exception, SystemExit) as error:
-        raise InputError(f"loading {target} raised {type(error).__name__}: {error}") from None
+        np.random.set_state(numpy_state)  # noqa: NPY002
+        random.setstate(python_state)

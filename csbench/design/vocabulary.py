@@ -1,12 +1,16 @@
 """The axes and metrics of one experiment: the names that its figures and claims may use."""
 
 import math
+import re
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from csbench.config.model import Config
+from csbench.errors import InputError
 
 SPARSITY_AXES = ("k", "rho", "solver_k", "solver_rho")
+NOISE_TITLES = {"absolute": "noise σ", "relative": "noise ‖e‖ / ‖Ax‖", "snr_db": "SNR (dB)"}  # noqa: RUF001
 
 
 class Axis(NamedTuple):
@@ -20,74 +24,105 @@ class Metric(NamedTuple):
     traced: bool = False  # it needs `trace: true`
     least: float = 0.0  # the range of its values
     most: float = math.inf
+    own: bool = False  # a user's metric, or a number from a plug-in solver's `info`
 
 
 @dataclass(frozen=True)
 class Vocabulary:
     axes: dict[str, Axis]
     metrics: dict[str, Metric]
+    swept: tuple[str, ...] = ()  # the axes that are swept options
 
     @property
     def text_axes(self) -> list[str]:
         return [name for name, axis in self.axes.items() if axis.text]
 
 
-def vocabulary_of(config: Config) -> Vocabulary:
-    metrics = {"democracy": _democracy_metrics, "rip": _rip_metrics}.get(config.kind)
-    return Vocabulary(_axes(), (metrics or _recovery_metrics)() | {"seconds": Metric("seconds")})
-
-
-def _axes() -> dict[str, Axis]:
-    return {
-        "solver": Axis("solver", text=True),
-        "matrix": Axis("matrix", text=True),
-        "signal": Axis("signal", text=True),
-        "m": Axis("measurements m"),
-        "n": Axis("signal length n"),
-        "delta": Axis("δ = m/n"),
-        "k": Axis("sparsity k"),
-        "rho": Axis("ρ = k/m"),
-        "solver_k": Axis("sparsity told to the solver"),
-        "solver_rho": Axis("sparsity told to the solver / m"),
-        "noise": Axis("noise level"),
-        "drop": Axis("measurements lost"),
-        "drop_mode": Axis("measurements lost as", text=True),
-        "saturation": Axis("clipping level"),
-        "saturation_mode": Axis("clipped measurements", text=True),
-    }
-
-
-def _recovery_metrics() -> dict[str, Metric]:
-    return {
-        "success": Metric("success rate", higher_is_better=True, most=1),
-        "rel_error": Metric("relative error |x̂ − x| / |x|"),
-        "residual": Metric("residual |Ax̂ − b|"),
-        "support_recall": Metric("share of the support found", higher_is_better=True, most=1),
-        "iterations": Metric("iterations"),
-        "seconds_per_iteration": Metric("seconds per iteration"),
-        "setup_seconds": Metric("setup seconds"),
-        "columns_scored": Metric("columns scored per query"),
-        "index_bytes": Metric("index size in bytes"),
-        "psnr": Metric("PSNR in dB", higher_is_better=True, least=-math.inf),
-        "kept": Metric("measurements used", higher_is_better=True),
-        "best_k_error": Metric("best k-term error", most=1),
-        "unrecoverable": Metric("unrecoverable energy v / |x|"),
-        "error_over_v": Metric("|x̂ − x| / v"),
-        "contraction": Metric("error contraction per iteration", traced=True),
-        "bound_ratio": Metric("largest error / (2⁻ᵗ|x| + 20v)", traced=True),
-        "residual_rises": Metric("iterations that raise the residual", traced=True),
-    }
-
-
-def _democracy_metrics() -> dict[str, Metric]:
-    return {
+AXES = {
+    "solver": Axis("solver", text=True),
+    "matrix": Axis("matrix", text=True),
+    "signal": Axis("signal", text=True),
+    "m": Axis("measurements m"),
+    "n": Axis("signal length n"),
+    "delta": Axis("δ = m/n"),
+    "k": Axis("sparsity k"),
+    "rho": Axis("ρ = k/m"),
+    "solver_k": Axis("sparsity told to the solver"),
+    "solver_rho": Axis("sparsity told to the solver / m"),
+    "snapshots": Axis("snapshots"),
+    "noise": Axis("noise"),
+    "drop": Axis("measurements lost"),
+    "drop_mode": Axis("measurements lost as", text=True),
+    "saturation": Axis("clipping level"),
+    "saturation_mode": Axis("clipped measurements", text=True),
+}
+RECOVERY_METRICS = {
+    "success": Metric("success rate", higher_is_better=True, most=1),
+    "rel_error": Metric("relative error ‖x̂ − x‖ / ‖x‖"),
+    "nmse": Metric("NMSE"),
+    "nmse_db": Metric("NMSE (dB)", least=-math.inf),
+    "residual": Metric("residual ‖Ax̂ − b‖"),
+    "support_recall": Metric("share of the support found", higher_is_better=True, most=1),
+    "exact_support": Metric("rate of exact support recovery", higher_is_better=True, most=1),
+    "iterations": Metric("iterations"),
+    "products": Metric("products with A and A*"),
+    "seconds_per_iteration": Metric("time per iteration (s)"),
+    "setup_seconds": Metric("setup time (s)"),
+    "columns_scored": Metric("columns scored per query"),
+    "index_bytes": Metric("index size (bytes)"),
+    "psnr": Metric("PSNR (dB)", higher_is_better=True, least=-math.inf),
+    "ssim": Metric("SSIM", higher_is_better=True, least=-1, most=1),
+    "kept": Metric("measurements used", higher_is_better=True),
+    "best_k_error": Metric("best k-term error", most=1),
+    "unrecoverable": Metric("unrecoverable energy v / ‖x‖"),
+    "error_over_v": Metric("‖x̂ − x‖ / v"),
+    "contraction": Metric("error contraction per iteration", traced=True),
+    "bound_ratio": Metric("largest error / (2⁻ᵗ‖x‖ + 20v)", traced=True),
+    "residual_rises": Metric("iterations that raise the residual", traced=True),
+}
+KIND_METRICS = {
+    "recovery": RECOVERY_METRICS,
+    "boundary": RECOVERY_METRICS,
+    "democracy": {
         "max_drop_random": Metric("rows that may be lost, one random set", True, least=-1),
         "max_drop_all": Metric("rows that may be lost, every set tried", True, least=-1),
-    }
-
-
-def _rip_metrics() -> dict[str, Metric]:
-    return {
+    },
+    "rip": {
         "rip": Metric("restricted isometry constant"),
         "coherence": Metric("coherence", most=1),
-    }
+    },
+}
+# The columns of stored rows and of tables of estimates that are neither axes nor metrics.
+OTHER_COLUMNS = {
+    *("id", "series", "setting", "current", "seed", "trial", "draw", "method", "options"),
+    *("status", "message", "fault", "stop", "seconds", "noise_model", "metric_versions"),
+    *("trace_error", "trace_residual", "picture", "original", "mask_picture"),
+    *("variant", "subsets", "tests", "order", "exact"),
+    *("estimate", "low", "high", "trials", "failed", "metric", "quantity", "published"),
+}
+
+
+def vocabulary_of(config: Config, swept: dict[str, Axis], reported: Iterable[str]) -> Vocabulary:
+    """`reported` are names that plug-in solvers may put in their `info`."""
+    axes = AXES | {"noise": Axis(NOISE_TITLES[config.noise])} | swept
+    metrics = KIND_METRICS[config.kind] | {"seconds": Metric("time (s)")}
+    for name, own in config.metrics.items():
+        metrics[name] = Metric(own.label or name, own.higher_is_better, least=-math.inf, own=True)
+    for name in reported if "rel_error" in metrics else ():
+        if not is_reserved(name) and name not in axes:
+            metrics.setdefault(name, Metric(name, least=-math.inf, own=True))
+    return Vocabulary(axes, metrics, tuple(swept))
+
+
+def is_reserved(name: str) -> bool:
+    """Whether csbench has an axis, a metric or a column of this name."""
+    return any(name in names for names in (AXES, OTHER_COLUMNS, *KIND_METRICS.values()))
+
+
+def check_new_name(name: str, owner: str, taken: Collection[str] = ()) -> None:
+    """Refuse a user's name for a column if it is malformed, csbench's own, or `taken`."""
+    if not re.fullmatch(r"[^\W\d_]\w{0,59}", name):
+        rule = "use up to 60 letters, digits and underscores, starting with a letter"
+        raise InputError(f"{owner} cannot be named {name!r}: {rule}")
+    if is_reserved(name) or name in taken:
+        raise InputError(f"{owner} cannot be named {name!r}, which is a column already; rename it")

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from csbench.config.model import Config
 from csbench.design.experiment import Experiment
 from csbench.design.grid import GridPoint
 from csbench.design.plan import Plan, StoredErrors
@@ -23,12 +22,13 @@ class TransitionSearch:
     shares it with the other solvers' searches.
     """
 
-    def __init__(self, config: Config, point: GridPoint, solver: Component) -> None:
-        cell = point.cell
+    def __init__(self, experiment: Experiment, point: GridPoint, solver: Component) -> None:
+        config, cell = experiment.config, point.cell
         self.over_m = point.searched == "m"
-        self.largest = Series(recovery.measure, cell, solver, {}, config.timeout, point.asked)
+        self.largest = experiment.series(recovery.measure, point, solver, {})
         self.trials: list[Trial] = []
-        self._success = config.success
+        # With `success: support`, a stored error is 0 for the right support and infinite otherwise.
+        self.threshold = 0.0 if config.success == "support" else config.success
         self._series: dict[int, Series] = {}
         lowest, highest = (
             (max(cell.k, (cell.drop or 0) + 1), cell.m) if self.over_m else (1, cell.k)
@@ -57,7 +57,7 @@ class TransitionSearch:
             if any(map(math.isnan, found)):
                 self.search.batch, self.search.status = [], "skipped"
             else:
-                self.search.record([error <= self._success for error in found])
+                self.search.record([error <= self.threshold for error in found])
                 self._ask()
 
     def survey(self, count: int) -> list[Trial]:
@@ -98,7 +98,9 @@ class BoundaryPlan(Plan):
             raise InputError(cause, ("trials_per_matrix",))
         points, self._survey = experiment.points, config.survey
         self.probes = [
-            TransitionSearch(config, point, solver) for point in points for solver in point.solvers
+            TransitionSearch(experiment, point, solver)
+            for point in points
+            for solver in point.solvers
         ]
         super().__init__((probe.largest for probe in self.probes), config.trials)
 

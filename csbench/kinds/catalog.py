@@ -18,11 +18,10 @@ class Kind(NamedTuple):
     measure: Measure
     columns: dict[str, str]
 
-    @property
-    def schema(self) -> pa.Schema:
-        types = (
-            {"id": "string"} | CELL_COLUMNS | STATUS_COLUMNS | self.columns | BOOKKEEPING_COLUMNS
-        )
+    def schema(self, own: dict[str, str]) -> pa.Schema:
+        """The columns of this kind's rows, with an experiment's `own`."""
+        types = {"id": "string"} | CELL_COLUMNS | STATUS_COLUMNS | self.columns
+        types |= own | BOOKKEEPING_COLUMNS
         names = dict.fromkeys([name for name in LEADING if name in types] + list(types))
         return pa.schema(
             (name, pa.list_(pa.float64()) if types[name] == "list" else types[name])

@@ -4,7 +4,6 @@ With `drop` = D, [I A] is taken at order k + D. If that constant is d, then A wi
 has a constant of order k of at most d/(1 - d).
 """
 
-import logging
 import time
 from typing import TYPE_CHECKING
 
@@ -38,15 +37,13 @@ DELETED = Component("deleted", label="A without some rows")
 
 def plan(experiment: "Experiment") -> Plan:
     config, series = experiment.config, []
-    if config.solvers:
-        logging.getLogger("csbench").warning("`kind: rip` measures matrices and runs no solvers")
     protocol = {"method": config.method, "restarts": config.restarts}
     for point in experiment.points:
         cell = point.cell
         for variant in (WHOLE, AUGMENTED, DELETED) if cell.drop else (WHOLE, AUGMENTED):
             with located("grid"):
                 check_size(*columns_and_order(cell, variant), config.method)
-            series.append(Series(measure, cell, variant, protocol, config.timeout, point.asked))
+            series.append(experiment.series(measure, point, variant, protocol))
     return Plan(series, config.trials)
 
 
@@ -61,9 +58,9 @@ def measure(series: Series, trial: int, context: Context) -> Row:
     A = harness.instances.composed(cell, trial).to_array()
     start = time.perf_counter()
     if series.solver == AUGMENTED:
-        A = np.hstack((np.eye(cell.m), A))
+        A = np.hstack((np.eye(len(A)), A))
     elif series.solver == DELETED:
-        A = A[stream(cell.key("drop"), trial).permutation(cell.m)[cell.drop :]]
+        A = A[stream(cell.key("drop"), trial).permutation(len(A))[cell.drop :]]
     gram, order = gram_matrix(A), columns_and_order(cell, series.solver)[1]
     method, restarts = series.protocol["method"], series.protocol["restarts"]
     constant, _ = harness.stopwatch.time(

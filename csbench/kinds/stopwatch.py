@@ -24,6 +24,7 @@ class Stopwatch(event.Listener):
         self._limit: float | None = None
         self._depth = 0
         self._compiling = 0.0
+        self._counted: float | None = None
         always_compile()
         event.register("numba:compiler_lock", self)
 
@@ -43,16 +44,24 @@ class Stopwatch(event.Listener):
 
     def time(self, call: Callable[[], T], limit: float | None = None) -> tuple[T, float]:
         """One call's result and seconds. The process is killed if they pass the limit."""
-        self._limit, self._compiling = limit, 0.0
+        self._limit, self._compiling, self._counted = limit, 0.0, None
         if limit:
             self._alarm(limit)
         start = time.perf_counter()
         try:
-            return call(), time.perf_counter() - start - self._compiling
+            result = call()
+            return result, self._counted or time.perf_counter() - start - self._compiling
         finally:
             self._limit = None
             if limit:
                 self._alarm(None)
+
+    def count_only(self, call: Callable[[], T]) -> T:
+        """From inside a timed call: only this part of it is the solver's."""
+        start = time.perf_counter() - self._compiling
+        result = call()
+        self._counted = time.perf_counter() - self._compiling - start
+        return result
 
     def time_warm(
         self, solver: Hashable, call: Callable[[], T], limit: float | None, trusted: bool

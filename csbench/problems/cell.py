@@ -1,7 +1,7 @@
 """Descriptions of problems: small, hashable and enough to draw them anywhere."""
 
 import json
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -10,9 +10,9 @@ from csbench.problems.seeds import digest, to_json
 
 @dataclass(frozen=True)
 class Component:
-    """A matrix, signal, basis or solver, with its options.
+    """A matrix, signal, basis, solver or metric, with its options.
 
-    A file is known by the digest of its contents, so it may move but not change.
+    A data file or a plug-in is known by `content`, a digest, so it may move but not change.
     """
 
     name: str
@@ -21,6 +21,11 @@ class Component:
     label: str = field(default="", compare=False)
     path: str | None = field(default=None, compare=False)
     facts: dict[str, Any] = field(default_factory=dict, compare=False)  # of that file
+    swept: dict[str, Any] = field(default_factory=dict, compare=False)  # options, by name
+
+    @property
+    def is_plugin(self) -> bool:
+        return ":" in self.name
 
     @cached_property
     def options(self) -> dict[str, Any]:
@@ -30,6 +35,11 @@ class Component:
     def identity(self) -> dict[str, Any]:
         named = {"name": self.name, "options": self.options, "content": self.content}
         return {key: value for key, value in named.items() if value}
+
+    @cached_property
+    def seeding(self) -> dict[str, Any]:
+        """What its random draws depend on. An edited plug-in gets the same random numbers."""
+        return replace(self, content=None).identity if self.is_plugin else self.identity
 
     @classmethod
     def of(cls, identity: dict[str, Any]) -> "Component":
@@ -55,6 +65,7 @@ class Cell:
     drop_mode: str | None = None
     saturation: float | None = None
     saturation_mode: str | None = None
+    snapshots: int | None = None  # None for one
 
     @cached_property
     def identity(self) -> dict[str, Any]:
@@ -67,13 +78,28 @@ class Cell:
         return digest(seed=self.seed, matrix=self.matrix.identity, m=self.m, n=self.n)
 
     @cached_property
-    def signal_key(self) -> str:
-        """Noise levels and faults are left out, so that they are compared on the same signals."""
-        return digest(seed=self.seed, signal=self.signal.identity, m=self.m, n=self.n, k=self.k)
+    def matrix_seed(self) -> str:
+        return digest(seed=self.seed, matrix=self.matrix.seeding, m=self.m, n=self.n)
+
+    @property
+    def picture_shape(self) -> tuple[int, ...] | None:
+        """The rows and columns of the signal, if it is a picture."""
+        shape = self.signal.facts.get("shape")
+        return tuple(shape) if shape and self.signal.name != "file" else None
+
+    @property
+    def signal_shape(self) -> tuple[int, ...] | None:
+        """The sides of a picture, or of the signal on which the basis works."""
+        return self.picture_shape or (tuple(self.basis.options["shape"]) if self.basis else None)
+
+    @cached_property
+    def signal_seed(self) -> str:
+        """Noise, losses and snapshots are left out, to compare them on the same signals."""
+        return digest(seed=self.seed, signal=self.signal.seeding, m=self.m, n=self.n, k=self.k)
 
     def key(self, purpose: str) -> str:
         """The digest of one more random stream for this cell's signals."""
-        return _key(self.signal_key, purpose)
+        return _key(self.signal_seed, purpose)
 
     def draw(self, trial: int) -> int:
         """Which matrix a trial is measured with."""

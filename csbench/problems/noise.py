@@ -10,7 +10,12 @@ NOISE_MODELS: Registry[None] = Registry("noise model")
 
 
 def white(rng: Generator, like: Array) -> Array:
-    """Gaussian entries of unit variance, complex if the measurements are."""
+    """Gaussian entries of unit variance, complex if the measurements are.
+
+    Snapshots get theirs in turn, so that the first has the noise that it would have alone.
+    """
+    if like.ndim == 2:
+        return np.column_stack([white(rng, snapshot) for snapshot in like.T])
     if like.dtype.kind == "c":
         return rng.standard_normal(2 * len(like)).view(complex) / np.sqrt(2)
     return rng.standard_normal(len(like))
@@ -25,7 +30,7 @@ def absolute(e: Array, clean: Array, level: float) -> Array:
 @NOISE_MODELS.add(None)
 def relative(e: Array, clean: Array, level: float) -> Array:
     """The level is |e|/|Ax|."""
-    return level * norm(clean) / norm(e) * e
+    return level * norm(clean.ravel()) / norm(e.ravel()) * e
 
 
 @NOISE_MODELS.add(None)

@@ -1,10 +1,11 @@
 """A results folder: its config, its provenance and its trials."""
 
+import json
 import logging
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,18 +17,21 @@ import pyarrow.compute as pc
 from csbench.config.writing import to_yaml
 from csbench.design.experiment import Experiment, resolve
 from csbench.design.plan import Plan, StoredErrors
+from csbench.design.series import versions_of
 from csbench.design.view_checks import check_views
 from csbench.errors import InputError
 from csbench.files import write_bytes
 from csbench.kinds.catalog import KINDS
+from csbench.results import origin
 from csbench.results.provenance import PROVENANCE, read_provenance, write_provenance
 from csbench.results.provenance import DamagedError as DamagedError
-from csbench.results.store import Store, stored_schema
+from csbench.results.row_files import plain
+from csbench.results.store import Store
 
 CONFIG = "config.yaml"
 FAILED = ("error", "timeout")
-LABELS = ("solver", "matrix", "signal")
-REVISED = ("series", "current", "variant", *LABELS)  # the columns that `revised` reads and writes
+LABELS = ("solver", "variant", "matrix", "signal")
+OUTCOME = ("status", "fault", "rel_error", "support_recall")  # what a search needs of a row
 
 
 @dataclass(frozen=True)
@@ -38,10 +42,22 @@ class Results:
     experiment: Experiment
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str]) -> "Results":
-        """Reads only the folder: no data file is needed and no plug-in runs."""
+    def of(cls, folder: Path, experiment: Experiment) -> "Results":
+        """The numbers that plug-in solvers have stored in the folder become metrics."""
+        if any(solver.is_plugin for solver in experiment.solvers) and folder.is_dir():
+            stored = [f.name for f in _any_rows(folder).columns() if f.type == pa.float64()]
+            experiment = replace(experiment, reported=(*experiment.reported, *stored))
+        return cls(folder, experiment)
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str], views: Path | None = None) -> "Results":
+        """Needs no data file and runs no plug-in.
+
+        `views` is a config whose figures, claims and `success` replace the stored ones.
+        """
         folder = _folder(path)
-        return cls(folder, resolve(folder / CONFIG, inputs=read_provenance(folder)["inputs"]))
+        experiment = resolve(folder / CONFIG, inputs=read_provenance(folder)["inputs"])
+        return cls.of(folder, origin.with_views(experiment, views, folder) if views else experiment)
 
     @cached_property
     def plan(self) -> Plan:
@@ -53,59 +69,127 @@ class Results:
 
     @cached_property
     def store(self) -> Store:
-        return Store(self.folder, KINDS[self.experiment.config.kind].schema)
+        experiment = self.experiment
+        own = {sweep.axis: "string" if sweep.text else "double" for sweep in experiment.sweeps}
+        own |= {name: "double" for name, one in experiment.vocabulary.metrics.items() if one.own}
+        own |= {"metric_versions": "string"} if experiment.metrics else {}
+        schema = KINDS[experiment.config.kind].schema(own)
+        known_beforehand = next(iter(self.plan.series.values())).columns
+        return Store(self.folder, schema, ignored=known_beforehand.keys() - schema.names)
+
+    @property
+    def revised_columns(self) -> list[str]:
+        """Those that `revised` needs, and that follow the config though no trial is run."""
+        names = ("series", "current", *LABELS, *self.experiment.vocabulary.swept)
+        return [name for name in names if name in self.store.schema.names]
 
     def known(
         self, table: pa.Table | None = None, without_failed: bool = False
     ) -> dict[str, float]:
         """What a plan needs to know of the stored trials."""
-        table = self.store.read(("status", "rel_error")) if table is None else table
+        if table is None:
+            table = self.store.read(OUTCOME if self.plan.adaptive else ("status",))
         if without_failed:
             table = table.filter(pc.invert(pc.is_in(table["status"], pa.array(FAILED))))
         ids = table["id"].to_pylist()
         if not self.plan.adaptive:
             return dict.fromkeys(ids, 0.0)
-        outcomes = table.select(["status", "rel_error"]).to_pylist()
-        return dict(zip(ids, map(known_error, outcomes), strict=True))
+        outcomes = table.select(list(OUTCOME)).to_pylist()
+        return dict(zip(ids, map(self.known_error, outcomes), strict=True))
+
+    def known_error(self, outcome: dict[str, Any]) -> float:
+        """A trial's error for a search: infinite if the solver failed, NaN if it never ran."""
+        if outcome["status"] != "ok":
+            return math.nan if outcome["status"] == "skipped" or outcome.get("fault") else math.inf
+        if self.experiment.config.success == "support":
+            return 0.0 if outcome["support_recall"] == 1 else math.inf
+        return outcome["rel_error"]
 
     def wanted_ids(self, known: StoredErrors) -> pa.Array:
         return pa.array(self.plan.ids(known), pa.string())
 
     def revised(self, table: pa.Table, wanted: pa.Array) -> pa.Table:
-        """With the config's present labels, and `current` on the rows that it names."""
+        """With the config's present labels and swept values, and `current` on the rows it names."""
         table = _with(table, "current", pc.is_in(table["id"], wanted))
         series = list(self.plan.series.values())
         position = pc.index_in(table["series"], pa.array([one.key for one in series]))
-        for name in {*LABELS, "variant"} & set(table.column_names):
-            labels = pa.array([one.columns[name] for one in series]).take(position)
-            merged = pc.coalesce(labels, table[name].cast(pa.string()))
-            table = _with(table, name, merged.dictionary_encode())
-        return table
+        for name in {*LABELS, *self.experiment.vocabulary.swept} & set(table.column_names):
+            text = table[name].type != pa.float64()
+            values = pa.array([one.columns[name] for one in series])
+            values = values.cast(pa.string() if text else pa.float64()).take(position)
+            merged = pc.coalesce(values, table[name].cast(values.type))
+            table = _with(table, name, merged.dictionary_encode() if text else merged)
+        return _completed(table)
+
+    def lacking(self, table: pa.Table) -> dict[str, pa.Array]:
+        """For each of the user's metrics, the rows that do not hold its present version."""
+        stored = table["metric_versions"].cast(pa.string())
+        records = {text: json.loads(text) for text in pc.unique(stored).drop_null().to_pylist()}
+        masks = {}
+        for name, version in versions_of(self.experiment.metrics).items():
+            fresh = [text for text, record in records.items() if record.get(name) == version]
+            masks[name] = pc.invert(pc.is_in(stored, pa.array(fresh, pa.string())))
+        return masks
 
     def read(self, columns: Sequence[str] | None = None) -> tuple[pa.Table, int]:
-        """The stored rows, revised, and how many that the config names are not among them."""
-        needed = ("status", "rel_error", "series", "current")
+        """The stored rows, revised, and how many that the config names are not among them.
+
+        In those that it names, a metric is null if it was worked out by an earlier version of it.
+        """
+        metrics = self.experiment.metrics
+        needed = (*OUTCOME, "series", "current", *(["metric_versions"] if metrics else []))
         table = self.store.read(columns and (*needed, *columns))
         wanted = self.wanted_ids(self.known(table) if self.plan.adaptive else {})
         table = self.revised(table, wanted)
+        for name, mask in self.lacking(table).items() if metrics else ():
+            if name in table.column_names:
+                stale = pc.and_(mask, table["current"])
+                table = _with(table, name, pc.if_else(stale, None, table[name].cast(pa.float64())))
         return table, len(wanted) - (pc.sum(table["current"]).as_py() or 0)
 
     def frame(self, current: bool) -> pd.DataFrame:
         table = self.read()[0]
         table = table.filter(table["current"]) if current else table
-        return table.cast(self.store.schema).to_pandas(split_blocks=True)
+        return plain(table).to_pandas(split_blocks=True)
 
     def save_description(self, runs: list[dict[str, Any]], inputs: dict[str, Any]) -> None:
         """The provenance goes first, since the config cannot be opened without its inputs."""
         experiment = self.experiment
-        write_provenance(self.folder, experiment.config.kind, inputs | experiment.inputs, runs)
+        inputs = inputs | experiment.inputs | origin.record(experiment, self.folder)
+        write_provenance(self.folder, experiment.config.kind, inputs, runs)
         write_bytes(self.folder / CONFIG, to_yaml(experiment.resolved).encode())
 
 
 def load(path: str | os.PathLike[str], current: bool = False) -> pd.DataFrame:
-    """The trials stored in a results folder, also while a run is going or after a crash.
+    """Read the trials in a results folder, also while a run is going or after a crash.
 
-    With `current`, only those that the folder's config names: not those of earlier options.
+    It needs none of the experiment's data files, and runs none of its plug-ins.
+
+    Parameters
+    ----------
+    path : str or path
+        An experiment's folder, such as ``results/mine``, or the ``trials.parquet`` in it.
+    current : bool
+        Give only the trials that the folder's config names. By default those of earlier options
+        and grids come too, with False in their column ``current``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each trial.
+
+    Raises
+    ------
+    ValueError
+        If the folder holds no results.
+
+    Examples
+    --------
+    >>> import csbench
+    >>> config = {"name": "few", "trials": 3, "grid": {"m": 20, "n": 40, "k": 2}, "solvers": "omp"}
+    >>> _ = csbench.run(config, jobs=1, progress=False)
+    >>> csbench.load("results/few")["trial"].tolist()
+    [0, 1, 2]
     """
     folder = _folder(path)
     try:
@@ -113,26 +197,46 @@ def load(path: str | os.PathLike[str], current: bool = False) -> pd.DataFrame:
     except InputError as error:  # the rows do not depend on the files that describe them
         if current:
             raise
-        store = Store(folder, stored_schema(folder) or KINDS["recovery"].schema)
-        rows = store.read().cast(store.schema).to_pandas()
+        rows = plain(_any_rows(folder).read()).to_pandas()
         logging.getLogger("csbench").warning("%s; the rows keep their stored labels", error)
         return rows
     return results.frame(current)
 
 
-def known_error(outcome: dict[str, Any]) -> float:
-    if outcome["status"] == "ok":
-        return outcome.get("rel_error") or 0.0
-    return math.nan if outcome["status"] == "skipped" else math.inf
-
-
 def find_results(paths: Sequence[Path], default: Path = Path("results")) -> list[Results]:
-    """Each path is an experiment's folder, or has experiments directly under it."""
-    found: list[Path] = []
+    """Each path is an experiment's folder, a folder of them, or a config.
+
+    A config stands for its results under `default`, with its present figures and claims.
+    """
+    found: dict[Path, Path | None] = {}
     for path in paths or [default]:
+        if config := origin.config_at(path):
+            found[origin.folder_of(config, default)] = config
+            continue
         inside = sorted(file.parent for file in path.glob(f"*/{PROVENANCE}"))
-        found += inside if inside and not (path / PROVENANCE).exists() else [_folder(path)]
-    return [Results.open(folder) for folder in dict.fromkeys(found)]
+        for folder in inside if inside and not (path / PROVENANCE).exists() else [_folder(path)]:
+            found.setdefault(folder, None)
+    opened = [Results.open(folder, views) for folder, views in found.items()]
+    for results in opened:
+        if not found[results.folder]:
+            origin.warn_of_edited_views(results.experiment, results.folder)
+    return opened
+
+
+def _any_rows(folder: Path) -> Store:
+    """The folder's store, with whatever columns its files have."""
+    return Store(folder, pa.schema({"id": pa.string()}))
+
+
+def _completed(table: pa.Table) -> pa.Table:
+    """Fill in what version 0.1.0 did not store, but its rows imply."""
+    names = table.column_names
+    if "snapshots" in names:
+        table = _with(table, "snapshots", table["snapshots"].fill_null(1))
+    if "exact_support" in names and table["exact_support"].null_count:
+        exact = pc.equal(table["support_recall"], 1).cast(pa.float64())
+        table = _with(table, "exact_support", exact)
+    return table
 
 
 def _folder(path: str | os.PathLike[str]) -> Path:

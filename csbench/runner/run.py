@@ -6,30 +6,37 @@ import logging
 import os
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from csbench.config.document import Source
+from csbench.config.model import read_config
+from csbench.design.advice import advise
 from csbench.design.experiment import resolve
-from csbench.design.plan import StoredErrors
-from csbench.design.series import Trial
 from csbench.engine.dispatch import Executor, dispatch
 from csbench.engine.local import LocalExecutor
 from csbench.engine.machine import free_memory, usable_cores
+from csbench.engine.tasks import Row
 from csbench.errors import InputError, import_extra, size_text
 from csbench.kinds.catalog import KINDS
-from csbench.results.folder import REVISED, Results, known_error
+from csbench.problems.seeds import stream_fingerprint
+from csbench.results.folder import Results
 from csbench.results.provenance import PROVENANCE, DamagedError, describe_run, read_provenance
+from csbench.results.soundness import suspect_rows, warn_of_other_streams
+from csbench.runner.first_draw import check_first_draws
 from csbench.runner.memory import worker_bytes
 from csbench.runner.oversize import too_large
 from csbench.runner.progress import Progress
+from csbench.runner.rescoring import Unscored
 
 ROW_ORDER = ("m", "n", "k", "trial", "id")
+
+log = logging.getLogger("csbench")
 
 
 def run(
@@ -44,13 +51,51 @@ def run(
     client: Any = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Run what is missing of a config, a path or a dict, into `out/<name>`; return its trials.
+    """Run the trials of an experiment that are not stored yet, and return all of its trials.
 
-    jobs: the most worker processes; by default, as many as there are cores and memory for.
-    trials: replaces the config's.
-    force: drop the folder's stored rows first.
-    retry_failed: run the `error` and `timeout` trials again.
-    scheduler, client: a Dask scheduler's address, or a Dask client, to run on.
+    The results go to the folder ``out/<name>``. A run that is interrupted goes on where it
+    stopped when it is called again.
+
+    Parameters
+    ----------
+    config : str, path or dict
+        A YAML file, or a dict with the same keys. Any plug-ins that it names are run.
+    out : str or path
+        The folder in which the experiment's own folder is made.
+    jobs : int, optional
+        The most worker processes. By default, as many as there are cores and memory for.
+    trials : int, optional
+        Replaces the config's number of trials.
+    force : bool
+        Drop the folder's stored rows first.
+    retry_failed : bool
+        Run the ``error`` and ``timeout`` trials again, and those that an earlier version may
+        have got wrong.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on.
+    client : distributed.Client, optional
+        A Dask client to run on.
+    progress : bool
+        Show a progress bar on standard error.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each trial that the config names. A solver's failure is a row, whose
+        ``status`` and ``message`` say what happened.
+
+    Raises
+    ------
+    ValueError
+        If the config, or a file or plug-in that it names, is faulty. Nothing is written then.
+
+    Examples
+    --------
+    >>> import csbench
+    >>> config = {"name": "few", "trials": 3, "grid": {"m": 20, "n": 40, "k": 2}, "solvers": "omp"}
+    >>> trials = csbench.run(config, jobs=1, progress=False)
+    >>> len(trials), bool(trials["rel_error"].max() < 1e-9)
+    (3, True)
     """
     with connected(scheduler if client is None else client) as cluster:
         pending = Run.of(config, out, trials, Options(jobs, force, retry_failed, cluster))
@@ -79,8 +124,17 @@ class Options:
     client: Any = None
 
 
+class Counts(NamedTuple):
+    """What a run did."""
+
+    computed: int  # new trials
+    rescored: int  # stored trials that were given a metric
+
+
 @dataclass(frozen=True)
 class Run:
+    """One config, checked and ready to be run."""
+
     results: Results
     options: Options
 
@@ -91,11 +145,15 @@ class Run:
         """Checks all that can be checked, and writes nothing."""
         if options.jobs is not None and not (isinstance(options.jobs, int) and options.jobs >= 1):
             raise InputError(f"jobs must be a whole number from 1 up, not {options.jobs!r}")
-        experiment = resolve(config, trials)
-        self = cls(Results(Path(out) / experiment.config.name, experiment), options)
-        self.results.plan  # noqa: B018
+        folder = Path(out) / read_config(config, trials)[1].name
+        earlier = {}
+        with contextlib.suppress(DamagedError):
+            earlier = read_provenance(folder)["inputs"]
+        self = cls(Results.of(folder, resolve(config, trials, earlier=earlier)), options)
+        advise(self.results.experiment, self.results.plan.series.values())
         self._require_memory()
         self._check_folder()
+        check_first_draws(self.results, self._executor, self._has_work)
         return self
 
     @cached_property
@@ -133,7 +191,14 @@ class Run:
                 )
 
     def _known(self) -> dict[str, float]:
-        return {} if self.options.force else self.results.known(None, self.options.retry_failed)
+        """The stored trials that are not to be run again."""
+        if self.options.force:
+            return {}
+        known = self.results.known(None, self.options.retry_failed)
+        if self.options.retry_failed:
+            for id_ in itertools.chain(*suspect_rows(self.results.store).values()):
+                del known[id_]
+        return known
 
     def count_trials(self) -> tuple[int, int]:
         """The numbers of trials to run, so far as they are known, and of those already stored."""
@@ -141,72 +206,126 @@ class Run:
         stored = Counter(map(known.__contains__, plan.ids(known)))
         return stored[False], stored[True]
 
-    def execute(self, show_progress: bool) -> int:
-        """Returns the number of trials that were run."""
-        results, count = self.results, 0
+    def unscored(self) -> Unscored:
+        return Unscored(self.results, self._known(), self.options.retry_failed)
+
+    def _has_work(self) -> bool:
+        return bool(self.count_trials()[0] or self.unscored())
+
+    def execute(self, show_progress: bool) -> Counts:
+        results, counts = self.results, Counts(0, 0)
         with results.store.writing():
             earlier = self._earlier()
             if self.options.force:
                 results.store.clear()
-            known = self._known()
-            runs, busy = earlier["runs"], any(id_ not in known for id_ in results.plan.ids(known))
+                earlier["runs"] = []
+            runs, known = earlier["runs"], self._known()
+            warn_of_other_streams(results.folder, runs)
+            unscored = Unscored(results, known, self.options.retry_failed)
+            busy = unscored or any(id_ not in known for id_ in results.plan.ids(known))
             if busy:
-                runs.append(describe_run(results.experiment.document.folder))
+                streams = {"random_streams": stream_fingerprint()}
+                runs.append(describe_run(results.experiment.document.folder) | streams)
             results.save_description(runs, earlier["inputs"])
             if busy:
                 start = time.monotonic()
-                count = self._compute(known, show_progress)
+                with contextlib.closing(self._executor()) as executor:
+                    rescored = self._rescore(unscored, executor, show_progress)
+                    counts = Counts(self._compute(known, executor, show_progress), rescored)
                 workers = "dask" if self.options.client else self.workers
                 seconds = round(time.monotonic() - start, 1)
-                runs[-1] |= {"workers": workers, "trials": count, "seconds": seconds}
+                runs[-1] |= {"workers": workers, "trials": sum(counts), "seconds": seconds}
                 results.save_description(runs, earlier["inputs"])
             wanted = results.wanted_ids(known)
-            del known
-            results.store.compact(lambda table: results.revised(table, wanted), ROW_ORDER, REVISED)
-        return count
+            del known, unscored
+            revise = partial(results.revised, wanted=wanted)
+            results.store.compact(revise, ROW_ORDER, results.revised_columns)
+            if any("random_streams" not in run for run in runs):  # it was made by version 0.1.0
+                self._warn_of_mended_faults(set(wanted.to_pylist()))
+        return counts
 
     def _earlier(self) -> dict[str, Any]:
         folder = self.results.folder
-        if (folder / PROVENANCE).exists() and not self.options.force:
+        if (folder / PROVENANCE).exists():
             try:
                 return read_provenance(folder)
             except DamagedError:
-                logging.getLogger("csbench").warning(
-                    "%s is damaged; writing anew", folder / PROVENANCE
-                )
+                log.warning("%s is damaged; writing anew", folder / PROVENANCE)
         return {"runs": [], "inputs": {}}
 
-    def _compute(self, known: dict[str, float], show_progress: bool) -> int:
-        plan, store = self.results.plan, self.results.store
+    def _warn_of_mended_faults(self, wanted: set[str]) -> None:
+        for cause, ids in suspect_rows(self.results.store).items():
+            if count := len(wanted.intersection(ids)):
+                log.warning(
+                    "%s: %d rows of csbench 0.1.0 may be wrong, since in that version %s. "
+                    "--retry-failed runs just these again",
+                    *(self.results.folder, count, cause),
+                )
+
+    def _rescore(self, unscored: Unscored, executor: Executor, show_progress: bool) -> int:
+        """Returns how many of the stored trials got their metrics."""
+        if not unscored:
+            return 0
+        name, count, changed = self.results.experiment.config.name, 0, 0
+        log.warning("%s: %s", name, unscored.describe())
+        tasks: Any = itertools.chain.from_iterable(unscored.jobs())
+        with contextlib.closing(Progress(name, tasks, show_progress)) as progress:
+            for arrived in _performed(executor, unscored.jobs(), progress):
+                self.results.store.add(rows := list(unscored.merged(arrived)))
+                count += len(rows)
+                changed += sum(outcome.get("status") == "ok" for _, outcome in arrived)
+        if changed:
+            log.warning("%d trials gave another answer this time; their rows are new", changed)
+        if count < len(unscored):
+            log.warning("%d trials failed this time, and stay as they were", len(unscored) - count)
+        return count
+
+    def _compute(self, known: dict[str, float], executor: Executor, show_progress: bool) -> int:
+        """Returns how many trials were run."""
+        results, plan = self.results, self.results.plan
+        if next(plan.missing(known), None) is None:
+            return 0
         trials = None if plan.adaptive else itertools.chain.from_iterable(plan.missing(known))
-        progress = Progress(self.results.experiment.config.name, trials, show_progress)
-        with contextlib.closing(progress), contextlib.closing(self._executor()) as executor:
+        name = results.experiment.config.name
+        with contextlib.closing(Progress(name, trials, show_progress)) as progress:
             while True:
                 before = progress.done
-                for arrived in dispatch(executor, self._jobs(known, executor.slots())):
-                    store.add(trial.row(outcome) for trial, outcome in arrived)
+                for arrived in _performed(executor, plan.missing(known), progress):
+                    results.store.add(trial.row(outcome) for trial, outcome in arrived)
                     if plan.adaptive:
-                        known |= {trial.id: known_error(outcome) for trial, outcome in arrived}
-                    progress.update([trial for trial, _ in arrived])
+                        known |= {trial.id: results.known_error(row) for trial, row in arrived}
                 if not plan.adaptive or progress.done == before:
                     return progress.done
-
-    def _jobs(self, known: StoredErrors, slots: int) -> Iterator[list[Trial]]:
-        """Too few jobs to keep every worker busy are split. Each worker draws the matrix once."""
-        jobs = self.results.plan.missing(known)
-        first = list(itertools.islice(jobs, 2 * slots))
-        pieces = 1 if len(first) == 2 * slots else 4 * slots
-        for job in itertools.chain(first, jobs):
-            size = -(-len(job) // pieces)
-            yield from (job[start : start + size] for start in range(0, len(job), size))
 
     def _executor(self) -> Executor:
         experiment = self.results.experiment
         parts = (part for p in experiment.points for part in (p.cell.matrix, p.cell.signal))
-        files = {part.content: part.path for part in parts if part.content and part.path}
+        files = {
+            part.content: part.path
+            for part in parts
+            if part.content and part.path and not part.is_plugin
+        }
         if self.options.client is None:
             return LocalExecutor(self.workers, files)
         from csbench.engine.cluster import ClusterExecutor
 
         limits = filter(None, (self.options.jobs, experiment.config.jobs))
         return ClusterExecutor(self.options.client, files, min(limits, default=None))
+
+
+def _performed(
+    executor: Executor, jobs: Iterator[Sequence[Any]], progress: Progress
+) -> Iterator[list[tuple[Any, Row]]]:
+    """The pairs of a task and its outcome, as they arrive."""
+    for arrived in dispatch(executor, _shared_out(jobs, executor.slots())):
+        yield arrived
+        progress.update(arrived)
+
+
+def _shared_out(jobs: Iterator[Sequence[Any]], slots: int) -> Iterator[Sequence[Any]]:
+    """Too few jobs to keep every worker busy are split. Each worker draws the matrix once."""
+    first = list(itertools.islice(jobs, 2 * slots))
+    pieces = 1 if len(first) == 2 * slots else 4 * slots
+    for job in itertools.chain(first, jobs):
+        size = -(-len(job) // pieces)
+        yield from (job[start : start + size] for start in range(0, len(job), size))

@@ -1,0 +1,83 @@
+"""Trying a user's matrices, signals and metrics on one instance, before anything is written."""
+
+import contextlib
+from collections.abc import Callable
+from typing import NamedTuple
+
+from csbench.design.plugins import PluginError
+from csbench.design.series import Series, as_row
+from csbench.engine.dispatch import Executor, dispatch
+from csbench.engine.tasks import Context, Row
+from csbench.errors import InputError, located
+from csbench.kinds.harness import Harness
+from csbench.problems.cell import Component
+from csbench.problems.instances import Instances
+from csbench.results.folder import Results
+
+CONFIG_KEYS = {"matrix": "matrix", "signal": "signal", "metric": "metrics"}
+
+
+class FirstDraw(NamedTuple):
+    """The task of drawing a series' first instance, and scoring a made-up answer to it."""
+
+    series: Series
+
+    def run(self, context: Context) -> Row:
+        return as_row(lambda: self._try(context.once(Harness)))
+
+    def _try(self, harness: Harness) -> Row:
+        problem = harness.instances.instance(self.series.cell, 0)
+        x_hat = problem.x * (1 + 0.01 * problem.stream("first draw").normal(size=problem.x.shape))
+        for metric in self.series.metrics:
+            try:
+                harness.metric(metric, problem, x_hat)
+            except PluginError as error:
+                if not error.__cause__:  # what it raises for this answer, it may not for real ones
+                    raise
+        return {"status": "ok"}
+
+
+def check_first_draws(
+    results: Results, make_executor: Callable[[], Executor], has_work: Callable[[], bool]
+) -> None:
+    """Try each plug-in in its smallest cell, in a worker, and refuse the config if one fails."""
+    smallest: dict[tuple[str, Component], Series] = {}
+    for series in sorted(
+        results.plan.series.values(), key=lambda s: (s.cell.n, s.cell.m, s.cell.k)
+    ):
+        for role, part in _parts(series):
+            smallest.setdefault((role, part), series)
+    with results.experiment.document.locating_errors():
+        for (role, part), series in smallest.items():
+            if part.name == "fourier2":  # whose mask and shape can be checked only together
+                with located(role):
+                    Instances({str(part.content): str(part.path)}).matrix(series.cell, 0)
+        chosen = {series.key: series for (_, part), series in smallest.items() if part.is_plugin}
+        if not (chosen and has_work()):
+            return
+        tasks = [FirstDraw(series) for series in chosen.values()]
+        with contextlib.closing(make_executor()) as executor:
+            for arrived in dispatch(executor, [tasks]):
+                for task, outcome in arrived:
+                    if outcome["status"] == "error":
+                        raise _refusal(task.series, outcome)
+
+
+def _parts(series: Series) -> list[tuple[str, Component]]:
+    cell = series.cell
+    return [
+        ("matrix", cell.matrix),
+        ("signal", cell.signal),
+        *(("metric", m) for m in series.metrics),
+    ]
+
+
+def _refusal(series: Series, outcome: Row) -> InputError:
+    cell, message = series.cell, outcome["message"].rstrip()
+    sizes = f"in a first draw with m = {cell.m}, n = {cell.n} and k = {cell.k}"
+    if fault := outcome.get("fault"):
+        return InputError(f"{sizes}, {message}", (CONFIG_KEYS[fault.partition(" ")[0]],))
+    suspects = " or ".join(
+        f"the {role} {part.name}" for role, part in _parts(series) if part.is_plugin
+    )
+    return InputError(f"{suspects} failed {sizes}: {message}")
