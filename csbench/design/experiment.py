@@ -59,15 +59,28 @@ class Experiment:
         return [split_variable(path)[0] for path in paths if path]
 
     def series(
-        self, measure: Measure, point: GridPoint, solver: Component, protocol: dict[str, Any]
+        self,
+        measure: Measure,
+        point: GridPoint,
+        solver: Component,
+        protocol: dict[str, Any],
+        squared_sparsities: int = 0,
     ) -> Series:
         """The trials of one solver at one point of the grid."""
         cell, config = point.cell, self.config
         parts = {"solver": solver, "matrix": cell.matrix, "signal": cell.signal}
-        swept = {sweep.axis: sweep.value(parts[sweep.role]) for sweep in self.sweeps}
-        one_draw = config.trials <= config.trials_per_matrix
-        common = (config.timeout, point.asked, swept, self.metrics, one_draw)
-        return Series(measure, cell, solver, protocol, *common)
+        return Series(
+            measure,
+            cell,
+            solver,
+            protocol,
+            timeout=config.timeout,
+            asked=point.asked,
+            swept={sweep.axis: sweep.value(parts[sweep.role]) for sweep in self.sweeps},
+            metrics=self.metrics,
+            one_draw=config.trials <= config.trials_per_matrix,
+            squared_sparsities=squared_sparsities,
+        )
 
 
 def resolve(

@@ -1,11 +1,13 @@
 """Which trials an experiment wants, grouped into jobs."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
+from csbench.design.grid import GridPoint
 from csbench.design.series import Measure, Series, Trial
+from csbench.solvers import SOLVERS
 
 if TYPE_CHECKING:
     from csbench.design.experiment import Experiment
@@ -54,9 +56,26 @@ class Plan:
 
 def grid_plan(experiment: "Experiment", measure: Measure, protocol: dict[str, Any]) -> Plan:
     """Every solver in every cell."""
+    config = experiment.config
+    work: Counter[str] = Counter()
+    for point in experiment.points:
+        work[point.cell.matrix_key] += config.trials_per_matrix * _squared_sparsities(point)
     series = (
-        experiment.series(measure, point, solver, protocol)
+        experiment.series(measure, point, solver, protocol, work[point.cell.matrix_key])
         for point in experiment.points
         for solver in point.solvers
     )
-    return Plan(series, experiment.config.trials)
+    return Plan(series, config.trials)
+
+
+def _squared_sparsities(point: GridPoint) -> int:
+    """The sum of k squared over one trial's solves that refit their support again and again.
+
+    It counts stored trials too, so that a resumed run rounds as the first one did.
+    """
+    cell = point.cell
+    if cell.drop or cell.saturation:  # these solve on a matrix of their own
+        return 0
+    names = [one.name for one in point.solvers if not one.is_plugin]
+    refitting = sum(SOLVERS[name].traits.residual_may_rise for name in names)
+    return refitting * (cell.solver_k or cell.k) ** 2

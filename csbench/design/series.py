@@ -53,6 +53,7 @@ class Series:
     swept: dict[str, Any] = field(default_factory=dict)  # a value, or None, for every swept axis
     metrics: tuple[Component, ...] = ()  # the user's own
     one_draw: bool = False  # all its trials share one draw of the matrix
+    squared_sparsities: int = 0  # the work on each draw of its matrix, as `share_gram` counts it
 
     @cached_property
     def key(self) -> str:

@@ -99,6 +99,7 @@ OTHER_COLUMNS = {
     *("trace_error", "trace_residual", "picture", "original", "mask_picture"),
     *("variant", "subsets", "tests", "order", "exact"),
     *("estimate", "low", "high", "trials", "failed", "metric", "quantity", "published"),
+    *("note", "level", "probe", "advice", "published_error", "donoho_tanner", "significant"),
 }
 
 

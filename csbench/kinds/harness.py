@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from csbench.design.plugins import PluginError, account_of, checked_answer
+from csbench.design.series import Series
 from csbench.engine.tasks import Context
 from csbench.errors import InputError
 from csbench.kinds.own_problems import Plugins, seed_from
 from csbench.kinds.stopwatch import Stopwatch
+from csbench.linalg.fits.gram import share_gram
 from csbench.linalg.kernels import Array
 from csbench.linalg.operators.base import Operator, is_single
 from csbench.linalg.operators.dense import Dense
@@ -57,14 +59,15 @@ class Harness:
         self.instances = Instances(context.files, self.plugins)
         self.stopwatch = Stopwatch(context)
 
-    def solve(self, solver: Component, problem: Instance, k: int, timeout: float | None) -> Answer:
+    def solve(self, series: Series, problem: Instance) -> Answer:
         """Solve on a prepared operator, and time that apart from preparing it."""
+        solver, k = series.solver, series.cell.solver_k or series.cell.k
         A = _operator_for(solver, problem)
-        setup = 0.0 if solver.is_plugin else self._prepare(solver, A)
+        setup = 0.0 if solver.is_plugin else self._prepare(solver, A, series.squared_sparsities)
         answer, seconds = self.stopwatch.time_warm(
             (solver, type(A), A.dtype, problem.b.dtype, problem.b.ndim),
             self.call(solver, problem, k),
-            timeout,
+            series.timeout,
             trusted=not solver.is_plugin,
         )
         x, account = self._unpacked(answer, A)
@@ -81,8 +84,6 @@ class Harness:
         options = {name: TRUTHS[name](problem) for name in entry.traits.told}
         if "support" in options:
             options["support"] = problem.support.tolist()
-        if "sigma" in options and b.ndim == 2 and not entry.traits.joint:
-            options["sigma"] /= math.sqrt(b.shape[1])  # it solves each snapshot alone
         if problem.shape and "shape" in entry.parameters:
             options["shape"] = list(problem.shape)
         options |= solver.options
@@ -154,9 +155,13 @@ class Harness:
             self.instances.forget()
         return intact
 
-    def _prepare(self, solver: Component, A: Operator) -> float:
+    def _prepare(self, solver: Component, A: Operator, squared_sparsities: int) -> float:
         """The seconds that the matrix took to prepare, and the solver's index to build, once."""
-        seconds = A.shared("preparing", lambda: self.stopwatch.time(A.prepare)[1])
+
+        def prepare() -> None:
+            share_gram(A.prepare(), squared_sparsities)
+
+        seconds = A.shared("preparing", lambda: self.stopwatch.time(prepare)[1])
         setup = SOLVERS[solver.name].traits.setup
         if setup is None:
             return seconds

@@ -65,11 +65,10 @@ def measure(series: Series, trial: int, context: Context) -> Row:
 
 def attempt(series: Series, trial: int, harness: Harness) -> tuple[Instance, Answer]:
     """Draw a trial's instance, and solve it."""
-    cell = series.cell
-    problem = harness.instances.instance(cell, trial)
+    problem = harness.instances.instance(series.cell, trial)
     if len(problem.b) == 0:  # every measurement was rejected
         return problem, Answer(np.zeros(problem.x.shape), 0.0, {})
-    return problem, harness.solve(series.solver, problem, cell.solver_k or cell.k, series.timeout)
+    return problem, harness.solve(series, problem)
 
 
 def whole_row(series: Series, problem: Instance, answer: Answer, harness: Harness) -> Row:

@@ -138,7 +138,10 @@ class Results:
         """
         metrics = self.experiment.metrics
         needed = (*OUTCOME, "series", "current", *(["metric_versions"] if metrics else []))
-        table = self.store.read(columns and (*needed, *columns))
+        if columns:
+            stored = self.store.columns().names
+            columns = [name for name in (*needed, *columns) if name in stored]
+        table = self.store.read(columns)
         wanted = self.wanted_ids(self.known(table) if self.plan.adaptive else {})
         table = self.revised(table, wanted)
         for name, mask in self.lacking(table).items() if metrics else ():

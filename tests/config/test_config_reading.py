@@ -213,7 +213,9 @@ def test_help_and_refusals_need_no_heavy_import(project, arguments):
 
 
 @pytest.mark.parametrize("dtype", ["float64", "float32"])
-@pytest.mark.parametrize("name", [n for e in MATRICES for n in (e.name, *e.aliases) if n != "file"])
+@pytest.mark.parametrize(
+    "name", [n for e in MATRICES for n in (e.name, *e.aliases) if "dtype" in e.parameters]
+)
 def test_the_quick_memory_check_is_close_below_the_full_estimate(name, dtype, monkeypatch):
     grid = {"m": 2**11, "n": 2**26, "k": 2}
     config = {"matrix": {"name": name, "dtype": dtype}, "grid": grid, "solvers": "omp"}
