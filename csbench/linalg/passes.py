@@ -10,14 +10,14 @@ from csbench.linalg.compiling import kernel
 from csbench.linalg.kernels import Array
 
 
-def norms_and_products(A: Array, r: Array) -> tuple[Array, Array]:
-    """The norm of each column of A, and A* r, for A in C or Fortran order and r in double."""
+def squares_and_products(A: Array, r: Array) -> tuple[Array, Array]:
+    """Each column's squared norm, and A* r. A is in C or Fortran order, and r in double."""
     squares, products = np.zeros(A.shape[1]), np.zeros(A.shape[1], r.dtype)
     if A.flags.f_contiguous:
         _along_columns(A.T, r, squares, products)
     else:
         _along_rows(A, r, squares, products)
-    return np.sqrt(squares, out=squares), products
+    return squares, products
 
 
 @kernel

@@ -18,9 +18,18 @@ from csbench.linalg.fits.normal_equations import GramFit
 from csbench.linalg.fits.qr import UpdatingQR
 from csbench.linalg.operators.inputs import wrap
 
+
+class NeverSmall(GramFit):
+    """Takes the path of large fits, though the tests' sizes are small."""
+
+    def _select_small(self, support):
+        return False
+
+
 FITS = {
     "qr": UpdatingQR,
     "gram": GramFit,
+    "gram, never small": NeverSmall,
     "iterative": lambda A, b, capacity: IterativeFit(A, b),
 }
 
@@ -47,7 +56,7 @@ def test_follows_a_changing_support(name, size, change, dtype):
         support = np.concatenate((staying, rng.permutation(outside)[:change]))
 
 
-@pytest.mark.parametrize("name", ["qr", "gram"])
+@pytest.mark.parametrize("name", ["qr", "gram", "gram, never small"])
 def test_thousands_of_updates_do_not_drift(name):
     rng = np.random.default_rng(0)
     A, b = gaussian(rng, 60, 120), normal(rng, 60)
@@ -79,7 +88,7 @@ def test_an_update_that_brings_a_repeated_column_gets_the_least_norm():
     rng = np.random.default_rng(0)
     A, b = gaussian(rng, 50, 40), normal(rng, 50)
     A[:, 30] = A[:, 5]
-    fit = GramFit(wrap(A), b, 30)
+    fit = NeverSmall(wrap(A), b, 30)
     for first in range(10):
         fit.select(np.arange(first, first + 30))
         assert_solves(fit, A, b, 1e-9)
@@ -87,7 +96,7 @@ def test_an_update_that_brings_a_repeated_column_gets_the_least_norm():
 
 @pytest.mark.parametrize("condition", [1e2, 1e4, 1e6, 1e8])
 @pytest.mark.parametrize("size", [12, 60])
-@pytest.mark.parametrize("name", ["qr", "gram"])
+@pytest.mark.parametrize("name", ["qr", "gram", "gram, never small"])
 def test_error_grows_like_the_condition_number_not_its_square(name, size, condition):
     rng = np.random.default_rng(0)
     U, V = (np.linalg.qr(normal(rng, (rows, size)))[0] for rows in (80, size))
@@ -97,7 +106,7 @@ def test_error_grows_like_the_condition_number_not_its_square(name, size, condit
     assert error(fit.values, x[fit.support]) < 1e-11 + 1e-14 * condition
 
 
-@pytest.mark.parametrize("name", ["qr", "gram"])
+@pytest.mark.parametrize("name", ["qr", "gram", "gram, never small"])
 def test_columns_of_very_different_lengths(name):
     rng = np.random.default_rng(0)
     unit, lengths, b = gaussian(rng, 200, 70), 10 ** rng.uniform(-10, 10, 70), normal(rng, 200)
@@ -144,7 +153,7 @@ def test_kernels_round_alike_when_fresh_and_when_cached(tmp_path):
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.complex128])
-@pytest.mark.parametrize("name", ["qr", "gram"])
+@pytest.mark.parametrize("name", ["qr", "gram", "gram, never small"])
 def test_fits_that_look_up_a_shared_gram_matrix(name, dtype):
     rng = np.random.default_rng(0)
     unit, b = gaussian(rng, 80, 300, dtype), normal(rng, 80, dtype)
@@ -157,3 +166,14 @@ def test_fits_that_look_up_a_shared_gram_matrix(name, dtype):
     for first in (0, 2, 30):
         fit.select(np.arange(first, first + 40))
         assert_solves(fit, unit, b, 1e-10)
+
+
+def test_a_fit_may_pass_between_small_and_large_supports():
+    rng = np.random.default_rng(0)
+    A, b = gaussian(rng, 200, 300), normal(rng, 200)
+    fit = GramFit(wrap(A), b, 100)
+    for first, size in [(0, 100), (50, 10), (0, 100), (3, 100), (0, 0), (3, 99), (7, 1)]:
+        fit.select(np.arange(first, first + size))
+        assert sorted(fit.support) == list(range(first, first + size))
+        assert np.linalg.norm(fit.residual @ A[:, fit.support]) < 1e-12
+        np.testing.assert_allclose(fit.residual, b - A[:, fit.support] @ fit.values, atol=1e-12)

@@ -162,5 +162,6 @@ def test_the_pass_that_takes_the_norms_serves_only_its_own_vector(order, dtype):
         A, b = np.array(normal(rng, (m, n), dtype), order=order), normal(rng, m, dtype)
         np.testing.assert_allclose(wrap(A).norms, np.linalg.norm(A, axis=0), rtol=1e-6)
         for r in (b, 2 * b):
-            found = wrap(A, first=b).rmatvec(r.astype(np.result_type(r, float)))
-            np.testing.assert_allclose(found, r @ A.conj(), atol=1e-5)
+            found, values = wrap(A, first=b).largest(r.astype(np.result_type(r, float)), n)
+            assert len(found) == n
+            np.testing.assert_allclose(values, r @ A[:, found].conj(), atol=1e-5)

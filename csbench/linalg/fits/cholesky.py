@@ -42,11 +42,11 @@ class Cholesky:
 
     def _amplification(self, gram: Array) -> float:
         lengths = np.sqrt(gram.diagonal().real)
-        return norm(lengths * self.solve(lengths * _probe(len(gram))))
+        return norm(lengths * self.solve(lengths * probe(len(gram))))
 
 
 @lru_cache(maxsize=256)
-def _probe(size: int) -> Array:
+def probe(size: int) -> Array:
     """Numbers from -1.2 to 1.2, in no pattern that a matrix would follow."""
     return np.arange(size) ** 2 * 40503 % 1009 / 420 - 1.2
 

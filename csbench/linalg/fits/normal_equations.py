@@ -7,14 +7,17 @@ import scipy.linalg
 
 from csbench.linalg.compiling import exact_kernel
 from csbench.linalg.fits.base import Fit
-from csbench.linalg.fits.cholesky import Cholesky
+from csbench.linalg.fits.cholesky import Cholesky, probe
 from csbench.linalg.fits.gram import fill_gram
-from csbench.linalg.kernels import Array, copy_into, norm
+from csbench.linalg.fits.small import fit_small
+from csbench.linalg.kernels import NO_INDICES, Array, copy_into, norm
 from csbench.linalg.operators.base import Operator
 from csbench.linalg.selection import changes, joined, without
 
 # A factor is updated if no more than this share of its columns leave or enter, and else made anew.
 MOST_UPDATED = 0.2
+SMALL_FIT = 10**6  # rows times squared columns, up to which a fit is made anew in one compiled call
+ACCURATE = 1e3  # below this amplification of rounding errors, a solution needs no refinement
 
 
 class GramFit(Fit):
@@ -28,16 +31,20 @@ class GramFit(Fit):
         self._columns = np.empty((capacity, len(b)), b.dtype)
         room = min(capacity, len(b))
         self._gram = np.empty((room, room), b.dtype)  # its lower triangle
+        self._held = NO_INDICES  # the support that these two describe
         self._known = 0  # the leading columns whose Gram entries are up to date
         self._factor: Cholesky | None = None  # of the present Gram matrix, if it is fit to update
 
     def select(self, support: Array) -> None:
-        leaving, entering = changes(self.support, support)
-        if len(leaving) == len(entering) == 0:
+        if self._select_small(support):
             return
-        self.support, self._known = _exchange(
-            self._columns, self._gram, self._known, self.support, leaving, entering
+        leaving, entering = changes(self._held, support)
+        if len(leaving) == len(entering) == 0 and self.support is self._held:
+            return
+        self._held, self._known = _exchange(
+            self._columns, self._gram, self._known, self._held, leaving, entering
         )
+        self.support = self._held
         C = self._columns[: len(support)]
         self.A.columns(entering, C[len(C) - len(entering) :])
         factor, self._factor = self._factor, None
@@ -46,6 +53,18 @@ class GramFit(Fit):
             cutoff = np.finfo(self.A.dtype).eps * max(C.shape) ** 0.5 * 10
             values = scipy.linalg.lstsq(C.T, self.b, cutoff, lapack_driver="gelsy")[0]
         self.values, self.residual = values, self.b - values @ C
+
+    def _select_small(self, support: Array) -> bool:
+        """Fit in one call if the support is small and well conditioned. False if it is not."""
+        size, m = len(support), len(self.b)
+        if not (self.A.explicit and size <= m and m * size * size <= SMALL_FIT):
+            return False
+        C = self.A.columns(support, np.empty((size, m), self.b.dtype))
+        r, work = self.b.copy(), np.empty((size + 2, size + 2), C.dtype)
+        if not fit_small(C, r, probe(size), work) < ACCURATE:
+            return False
+        self.support, self.values, self.residual = support, work[size, :size], r
+        return True
 
     def _tall(self, C: Array, factor: Cholesky | None, leaving: Array) -> Array | None:
         """The values for no more columns than rows, or None if they are nearly dependent."""
@@ -73,7 +92,7 @@ def _solve(factor: Cholesky, rhs: Array, defect: Callable[[Array], Array]) -> Ar
     if not factor.amplification < 1e9:
         return None
     x = factor.solve(rhs)
-    if factor.amplification < 1e3:
+    if factor.amplification < ACCURATE:
         return x
     # The normal equations square the condition number. One step of refinement wins the
     # accuracy back, unless the step is large.

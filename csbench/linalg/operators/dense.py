@@ -7,7 +7,7 @@ import numpy as np
 from csbench.linalg import kernels
 from csbench.linalg.kernels import NO_INDICES, Array
 from csbench.linalg.operators.base import Operator, double
-from csbench.linalg.passes import norms_and_products
+from csbench.linalg.passes import squares_and_products
 from csbench.linalg.screen.exact import Screen
 from csbench.linalg.selection import top
 
@@ -16,12 +16,13 @@ from csbench.linalg.selection import top
 SCANS_BEFORE_SCREEN = 4
 # Below this many entries a plain scan is over before a screened one has started.
 SMALLEST_SCREENED = 4096
+LARGEST_OWN_PASS = 2**22  # entries
 
 
 class Dense(Operator):
     """Takes C or Fortran order as it comes. Fortran order is faster: columns are contiguous.
 
-    `first` is a vector that A* will probably multiply first. The pass that finds the column norms
+    `first` is a vector that a search will probably get first. The pass that finds the column norms
     then finds that product too. Anything but a fitting array is ignored.
     """
 
@@ -43,17 +44,10 @@ class Dense(Operator):
         r = np.zeros(self.shape[0], double(self.dtype))
         if self._first is not None:
             r[:] = self._first
-        norms, products = norms_and_products(self.rows.T, r)
+        squares, products = squares_and_products(self.rows.T, r)
         if self._first is not None:
-            self._shared["first product"] = r.tobytes(), products
-        return norms
-
-    def rmatvec(self, r: Array) -> Array:
-        first, products = self._shared.pop("first product", (None, None))
-        if first is not None and first == r.tobytes() and r.dtype == products.dtype:
-            self.count_product()
-            return products * self.weights
-        return super().rmatvec(r)
+            self._shared["first product"] = (r.dtype, r.tobytes()), products
+        return np.sqrt(squares, out=squares)
 
     def take_rows(self, rows: Array) -> "Dense":
         if self.rows.flags.c_contiguous:
@@ -103,15 +97,30 @@ class Dense(Operator):
     def largest(self, r: Array, count: int, exclude: Array = NO_INDICES) -> tuple[Array, Array]:
         if screen := self._screen_for(count):
             return screen.largest(r, count, exclude)
-        return super().largest(r, count, exclude)
+        correlations = self._scan(r)
+        best = top(correlations, count, exclude)
+        return best, correlations[best]
 
     def largest_positive(self, r: Array, count: int, exclude: Array) -> tuple[Array, Array]:
         """Like `largest` among the positive entries of a real A* r."""
         if screen := self._screen_for(count):
             return screen._replace(positive=True).largest(r, count, exclude)
-        correlations = self.rmatvec(r)
+        correlations = self._scan(r)
         best = top(np.maximum(correlations, 0), count, exclude)
         return best, correlations[best]
+
+    def _scan(self, r: Array) -> Array:
+        """A* r for a search without the screen, by the quickest means at hand."""
+        first, products = self._shared.pop("first product", (None, None))
+        if first != (r.dtype, r.tobytes()):
+            # Our own pass beats one thread of BLAS, but a large matrix may get several.
+            own = self.dtype == r.dtype == float and self.rows.flags.c_contiguous
+            if not (own and self.screened and self.rows.size <= LARGEST_OWN_PASS):
+                return self.rmatvec(r)
+            _, products = squares_and_products(self.rows.T, r)
+        self.count_product()
+        products *= self.weights
+        return products
 
     def _screen_for(self, count: int) -> Screen | None:
         """The screen, if a search for this many columns should use it. Counts that search."""
