@@ -7,6 +7,7 @@ factor is what the answer may have missed. Repeated rows and a common mean add n
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy.linalg
@@ -60,7 +61,7 @@ def estimate_error(A: Operator, b: Array, x: Array) -> ErrorEstimate:
     directions *= _independent_snapshots(B) * (2 if A.dtype.kind == "c" else 1)
     counts = np.arange(1, len(columns) + 1)
     missed = _missed(residuals, counts, n, energies, directions)
-    scale = np.linalg.norm(X)
+    scale = float(np.linalg.norm(X))
     typical = np.median(A.norms[A.norms > 0]) * scale
 
     s = int(np.argmin(missed)) + 1
@@ -72,7 +73,7 @@ def estimate_error(A: Operator, b: Array, x: Array) -> ErrorEstimate:
     noise = residuals[s - 1] / np.sqrt(max(1, m - s)) * inverse * unit.weights[columns, None]
     ambiguous = np.hypot(np.sqrt(2) * np.linalg.norm(refit[contested]), np.linalg.norm(noise))
     refitted = ErrorEstimate(
-        missed[s - 1] / typical, np.linalg.norm(X - refit) / scale, ambiguous / scale
+        missed[s - 1] / typical, float(np.linalg.norm(X - refit)) / scale, ambiguous / scale
     )
     if not most < len(support) < m:
         return refitted
@@ -133,7 +134,7 @@ def _independent_snapshots(B: Array) -> float:
     return float(powers.sum() ** 2 / (powers @ powers)) if powers.any() else 1.0
 
 
-def _missed(residual: Array, s: Array | int, n: int, energy: Array, directions: Array) -> Array:
+def _missed(residual: Any, s: Array | int, n: int, energy: Array, directions: Array) -> Array:
     """The norm of a signal on the other n - s unit columns that the residual could hide."""
     log_sets = gammaln(n + 1) - gammaln(s + 1) - gammaln(n - s + 1)
     chance = np.exp(np.minimum(log_sets / np.maximum(directions, 1e-9), 100))

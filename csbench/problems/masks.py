@@ -30,7 +30,7 @@ def radial(rng: Generator, shape: Shape, m: int) -> Array:
     """Evenly spaced lines through the centre: as many as come nearest to m samples."""
 
     def samples(count: int) -> int:
-        return np.count_nonzero(radial_lines(shape, count))
+        return int(radial_lines(shape, count).sum())
 
     counts = range(1, 4 * max(shape))  # the last of them leaves no gap between lines
     enough = bisect.bisect_left(counts, m, key=samples)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -96,7 +96,7 @@ class Job:
         method, B = self.method, self.problem.b
         if method.joint:
             return iter([self._recovery(self._solve_jointly(), slice(None))])
-        k = "auto" if method.k is None else method.k
+        k: int | Literal["auto"] = "auto" if method.k is None else method.k
         # By its name a built-in solver may run on several threads, which a user's own must not.
         solver = method.solver if ":" in method.solver.name else method.solver.name
         batch = solve_many(self.A, B, k, solver, progress=progress, **method.options)

@@ -63,7 +63,7 @@ def tv(
     gain = norm(A.rmatvec(b)) / norm(b)  # at most |A|
     flat = A.matvec(np.ones(n))
     if norm(flat) > 10 * precision(A) * gain * math.sqrt(n):
-        level = np.vdot(flat, b) / norm(flat) ** 2
+        level: complex = np.vdot(flat, b) / norm(flat) ** 2
     else:
         level = 0.0
         logging.getLogger("csbench").warning(NO_MEAN)
@@ -77,7 +77,7 @@ def tv(
     if settled and norm(r) > sigma + accuracy * norm(b):  # fit as closely as any x can
         step, stop, floor, sigma = linear_step(A, b - r, 0.0, sides), "infeasible", norm(r), 0.0
     for x, residual, unsolved in _admm(step):
-        yield Iterate(everywhere, x.ravel(), math.hypot(floor, residual))
+        yield Iterate(everywhere, x.ravel().astype(b.dtype, copy=False), math.hypot(floor, residual))
         if unsolved <= accuracy and residual <= sigma + accuracy * norm(b):
             break
     return stop
