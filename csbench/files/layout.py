@@ -4,6 +4,7 @@ A line above the numbers is passed over only if it holds words. A line of number
 it is never taken for a header: it is left for the reader to report.
 """
 
+import logging
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from csbench.files.cells import counts, is_number, is_quantity, is_word, split
 from csbench.files.lines import Line
 
 Cells = list[str]
+
+log = logging.getLogger(__name__)
 
 LOOKED_AT = 64  # cells of a line: enough to tell words from numbers
 HEADER_ROWS = 3  # that may describe the columns, such as names, units and channels
@@ -47,8 +50,12 @@ def find_layout(path: Path, sample: list[Line], separator: str | None) -> Layout
     # A column with a name is not padding, even if it is empty.
     width = max([width, *(_width(row) for row in above[:2] if len(row) in widths)])
     headers = [row for row in above if _width(row) == width]
-    if not headers and separator is not None:  # some rows may have notes that most lack
-        width = max(width, _noted_width(body, width))
+    if margin and not headers:  # it may be a column of zeros that a spreadsheet shows as blanks
+        log.warning(
+            f"{path}: the first column is empty, so it was left out. If it is data, fill it in"
+        )
+    if not headers and _is_text(body, width, False, separator):  # notes that most rows lack
+        width += 1
     columns = [j for j in range(width) if not _is_text(body, j, bool(headers), separator)]
     labels = [margin + j for j in set(range(width)).difference(columns)]
     if headers and not headers[0][0] and all(row[0].isdecimal() for row in body) and columns[1:]:
@@ -71,10 +78,6 @@ def _is_text(body: list[Cells], position: int, has_header: bool, separator: str 
         return False
     # Without a header, a word after a space may be a unit, and a single word may be a slip.
     return bool(words) if has_header else separator is not None and len(words) > 1
-
-
-def _noted_width(body: list[Cells], width: int) -> int:
-    return width + _is_text(body, width, has_header=False, separator=",")
 
 
 class _UsualRow:

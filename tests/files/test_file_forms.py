@@ -9,9 +9,10 @@ import scipy.io
 import scipy.sparse
 from file_forms import FORMS, save_v73
 
+import csbench
 from csbench.errors import InputError
 from csbench.files import read_matrix, read_vectors
-from csbench.recover import load_problem, recover_signals
+from csbench.recover.problem import load_problem
 
 MATLAB_FILES = Path(scipy.io.__file__).parent / "matlab" / "tests" / "data"
 
@@ -29,8 +30,8 @@ def instance(is_complex):
 
 
 def solved(matrix, measurements):
-    (recovery,) = recover_signals(load_problem(str(matrix), str(measurements)), 2, "omp", {}, None)
-    return recovery.x
+    problem = load_problem(str(matrix), str(measurements))
+    return csbench.solve(problem.A, problem.b[:, 0], 2, method="omp").x
 
 
 @pytest.mark.parametrize("is_complex", [False, True], ids=["real", "complex"])

@@ -160,6 +160,11 @@ def test_a_total_at_the_foot_is_left_out_aloud(saved, caplog):
     assert len(caplog.messages) == 2 and "line 6: 'Total,4.5' was left out" in caplog.text
 
 
+def test_an_empty_first_column_is_left_out_aloud(saved, caplog):
+    assert read_matrix(saved(",1.5,-2.25\n,3.5,4")).tolist() == TABLE
+    assert "first column is empty" in caplog.text
+
+
 def test_a_leading_zero_is_data_when_the_size_needs_it(saved):
     assert read_vectors(saved("0\n1.5\n2.5"), 3).ravel().tolist() == [0, 1.5, 2.5]
 
