@@ -18,6 +18,8 @@ from csbench.solvers.batch.result import Batch, Collector
 from csbench.solvers.batch.signals import Signals, chunk_size
 from csbench.solvers.batch.threads import blas_threads, in_order, thread_count
 from csbench.solvers.catalog import SOLVERS, Result, SolverTraits
+from csbench.solvers.convex.lasso import lasso
+from csbench.solvers.convex.lasso_batch import lasso_on_chunks
 from csbench.solvers.cross_validation import solve_for_unknown_k
 from csbench.solvers.driver import drive
 from csbench.solvers.greedy.omp import omp
@@ -25,7 +27,10 @@ from csbench.solvers.solve import sparsity
 
 # A solver's compiled form takes (A, B, k, options), and reads only the shape and type of B.
 # It gives None for a case that it does not cover.
-COMPILED: dict[Callable[..., Any], Callable[..., ChunkSolver | None]] = {omp: omp_on_chunks}
+COMPILED: dict[Callable[..., Any], Callable[..., ChunkSolver | None]] = {
+    omp: omp_on_chunks,
+    lasso: lasso_on_chunks,
+}
 # On a matrix with fewer entries a solve is mostly Python, and threads only wait for each other.
 SMALLEST_THREADED = 2**20
 

@@ -1,4 +1,4 @@
-"""Basis pursuit from products alone, for complex and matrix-free problems.
+"""Any convex program from products alone, for matrix-free and very large problems.
 
 The primal-dual hybrid gradient step of Chambolle and Pock, inside a reflected Halpern iteration
 with restarts (Lu and Yang), which converges linearly when the solution is sparse. It runs on
@@ -12,11 +12,10 @@ import numpy as np
 
 from csbench.linalg.compiling import kernel
 from csbench.linalg.fits.base import Iterate
-from csbench.linalg.fits.iterative import least_norm
 from csbench.linalg.kernels import Array, norm
-from csbench.linalg.operators.base import Operator, is_single
+from csbench.linalg.operators.base import Operator
 from csbench.solvers.catalog import Iterates
-from csbench.solvers.thresholding.soft import soft_threshold
+from csbench.solvers.convex.program import Program
 
 
 class PrimalDual(NamedTuple):
@@ -28,36 +27,41 @@ class PrimalDual(NamedTuple):
     By: Array
 
 
-def primal_dual(A: Operator, b: Array, sigma: float, gap: float) -> Iterates:
-    B = A.view(unit=True)
-    precision = 1e-5 if is_single(A.dtype) else 1e-10
-    gap, length = max(gap, precision), norm(b)
+def primal_dual(program: Program, x0: Array | None = None) -> Iterates:
     # The dual would grow without end on an infeasible problem, so least squares looks first.
-    closest = least_norm(B, b, max(sigma, precision * length / 10))
-    r = b - B.matvec(closest)
-    settled = norm(B.rmatvec(r)) < 100 * precision * norm(r)  # and not merely slow
-    if settled and norm(r) > sigma + 1e-5 * length:
-        yield Iterate(np.arange(len(closest)), closest * B.weights, norm(r))
+    # It knows no signs, so for x >= 0 that growth itself is the evidence.
+    if not program.one_norm.nonnegative and (closest := program.infeasible_fit()):
+        yield closest
         return "infeasible"
-
-    costs = np.where(B.weights > 0, B.weights, B.weights.max())
-    step = 1 / _spectral_bound(B)
-    balance = float(np.median(costs)) * np.sqrt(len(b)) / length  # a guess at |y|/|u|
+    program, scale = program.on_unit_columns()
+    B, b, N, sigma, penalty, gap = program
+    precision, length = program.precision, norm(b)
+    gap, step = max(gap, precision), 1 / _spectral_bound(B)
+    balance = float(np.median(N.scales)) * np.sqrt(len(b) / N.group) / length  # a guess at |y|/|u|
     m, n = B.shape
     anchor = point = PrimalDual(*(np.zeros(size, b.dtype) for size in (n, m, m, n)))
+    if x0 is not None:
+        u = np.divide(x0, scale, out=np.zeros_like(x0), where=scale > 0)
+        y = (b - (Bu := B.matvec(u))) / penalty
+        anchor = point = PrimalDual(u, y, Bu, B.rmatvec(y))
     age, first, last = 0, 0.0, np.inf
     for count in itertools.count(1):
-        new = _step(B, b, sigma, costs, point, step / balance, step * balance)
-        support, residual = np.flatnonzero(new.u != 0), norm(b - new.Bu)
-        yield Iterate(support, new.u[support] * B.weights[support], residual)
-        if residual <= sigma + gap * length and _relative_gap(b, sigma, costs, new) <= gap:
-            return "optimal"
+        new = _step(program, point, step / balance, step * balance)
+        support, r = np.flatnonzero(new.u != 0), b - new.Bu
+        yield Iterate(support, new.u[support] * scale[support], norm(r))
+        misfit = norm(r - penalty * new.y) if penalty else norm(r) - sigma
+        if misfit <= gap * (norm(r) + precision * length if penalty else length):
+            tightness = N.tightness(new.By).max()
+            if program.relative_gap(N.sizes(new.u), norm(r), new.y, tightness) <= gap:
+                return "optimal"
 
         movement = np.hypot(balance * norm(new.u - point.u), norm(new.y - point.y))
         first = first if age else movement
         age += 1
         stale = age >= 0.36 * count or last < movement <= 0.8 * first
         if age > 1 and (movement <= 0.2 * first or stale):
+            if N.nonnegative and program.proves_infeasible(new.y - anchor.y):
+                return "infeasible"
             primal, dual = norm(new.u - anchor.u), norm(new.y - anchor.y)
             if primal > precision * norm(new.u) and dual > precision * norm(new.y):
                 balance = np.sqrt(balance * dual / primal)
@@ -70,13 +74,13 @@ def primal_dual(A: Operator, b: Array, sigma: float, gap: float) -> Iterates:
     raise AssertionError("the count has no end")
 
 
-def _step(
-    B: Operator, b: Array, sigma: float, costs: Array, point: PrimalDual, primal: float, dual: float
-) -> PrimalDual:
-    u = soft_threshold(point.u + primal * point.By, primal * costs)
+def _step(program: Program, point: PrimalDual, primal: float, dual: float) -> PrimalDual:
+    """One step of Chambolle and Pock, with these two step lengths."""
+    B, b, N, sigma, penalty, _ = program
+    u = N.shrink(point.u + primal * point.By, primal)
     Bu = B.matvec(u)
     y = point.y + dual * (b - 2 * Bu + point.Bu)
-    y *= max(0.0, 1 - dual * sigma / (norm(y) or 1.0))
+    y *= max(0.0, 1 - dual * sigma / (norm(y) or 1.0)) / (1 + dual * penalty)
     return PrimalDual(u, y, Bu, B.rmatvec(y))
 
 
@@ -87,14 +91,6 @@ def _halpern(new: Array, old: Array, anchor: Array, pull: float) -> Array:
     for i in range(len(new)):
         mixed[i] = (1 - pull) * (2 * new[i] - old[i]) + pull * anchor[i]
     return mixed
-
-
-def _relative_gap(b: Array, sigma: float, costs: Array, point: PrimalDual) -> float:
-    """Against the lower bound that y gives once it is scaled to be feasible."""
-    objective = costs @ np.abs(point.u)
-    excess = max(1.0, np.max(np.abs(point.By) / costs))
-    bound = (np.vdot(b, point.y).real - sigma * norm(point.y)) / excess
-    return abs(objective - bound) / objective if objective else np.inf
 
 
 def _spectral_bound(B: Operator) -> float:

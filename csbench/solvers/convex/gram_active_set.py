@@ -1,0 +1,167 @@
+"""The exact lasso from a Gram matrix, compiled. It serves one working set, or a batch of signals.
+
+It minimises x.G x / 2 - c.x + sum(thresholds |x|), where G = A* A and c = A* b, as Lawson and
+Hanson solve nonnegative least squares. The column whose correlation most exceeds its threshold
+enters with that sign. Then x moves toward the minimum for the present signs, and an entry that
+reaches zero on the way leaves. Every step lowers the objective, so no support comes back.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from csbench.linalg.compiling import kernel
+from csbench.linalg.fits.triangle import back_substitute, drop_columns, forward_substitute, rotate
+from csbench.linalg.kernels import Array, add_four, inner
+
+# A column counts as dependent if less than this share of its square lies outside the support's span.
+DEPENDENT = 1e-11
+# A correlation must pass its threshold by this share of it, and by this share of the largest c.
+MARGIN, ROUNDING = 1e-10, 2e-15
+
+
+class GramLasso(NamedTuple):
+    """The problem. It has len(c) columns, and `gram` may be larger than that."""
+
+    gram: Array
+    c: Array
+    thresholds: Array
+    nonnegative: bool
+
+
+class Support(NamedTuple):
+    """The state of the method: G = R* R on the support, and R* z = c - thresholds signs there."""
+
+    columns: Array  # those of the support come first, in the order of R
+    R: Array
+    z: Array
+    x: Array  # this and `signs` have an entry for each column, which is 0 outside the support
+    signs: Array
+
+    @classmethod
+    def empty(cls, capacity: int, columns: int) -> "Support":
+        """Room for a support of `capacity` among so many columns."""
+        R, z = np.empty((capacity, capacity)), np.empty(capacity)
+        return cls(np.empty(capacity, np.int64), R, z, np.zeros(columns), np.zeros(columns))
+
+
+@kernel
+def descend(problem: GramLasso, support: Support, size: int) -> tuple[int, int]:
+    """Move from a support of this size to the optimum. Gives the new size and the steps taken.
+
+    A nonzero of x whose sign is still 0 is a guess, and enters first. The steps are -1 if rounding
+    error, or a lack of room, has stopped the method.
+    """
+    gram, c, thresholds, _ = problem
+    columns, R, z, x, signs = support
+    correlations, noise, guess = np.empty(len(c)), 0.0, 0
+    for j in range(len(c)):
+        noise = max(noise, ROUNDING * abs(c[j]))
+    j, sign = -1, 0.0  # a column that waits to enter
+    for steps in range(100 + 20 * len(c)):
+        while j < 0 and guess < len(c):
+            if x[guess] != 0 and signs[guess] == 0:
+                j, sign = guess, np.sign(x[guess])
+            guess += 1
+        reach = 1.0
+        if j >= 0:
+            column = np.empty(size)
+            for i in range(size):
+                column[i] = gram[j, columns[i]]
+            v = forward_substitute(R, column)
+            square = gram[j, j] - inner(v, v)
+            if size < len(z) and square > DEPENDENT * gram[j, j]:
+                for i in range(size):
+                    R[i, size] = v[i]
+                R[size, size] = np.sqrt(square)
+                z[size] = (c[j] - sign * thresholds[j] - inner(v, z[:size])) / R[size, size]
+                columns[size], signs[j], size, j = j, sign, size + 1, -1
+                if guess < len(c):
+                    continue
+            elif guess < len(c) or x[j] != 0:
+                if guess == len(c) + 1:
+                    return size, -1
+                x[j], j = 0.0, -1
+                continue
+            else:  # trading the support's columns for it leaves Ax as it is, and lowers the norm
+                reach = np.inf
+        guess = len(c) + 1
+        move = back_substitute(R, z if j < 0 else v, size)
+        for i in range(size):
+            move[i] = move[i] - x[columns[i]] if j < 0 else -sign * move[i]
+        blocking, share = _advance(support, move, reach)
+        if blocking >= 0:
+            size = _remove(support, size, blocking)
+            if j >= 0:
+                x[j] = sign * share
+        elif j >= 0:
+            return size, -1
+        else:
+            _correlate(problem, support, size, correlations)
+            j = _most_violated(problem, signs, correlations, noise)
+            if j < 0:
+                return size, steps
+            sign = np.sign(correlations[j])
+    return size, -1
+
+
+@kernel
+def _advance(support: Support, move: Array, reach: float) -> tuple[int, float]:
+    """Add `reach` times the move to x, or less if an entry reaches zero first.
+
+    Gives that entry's place in the support, or -1, and the multiple that was added.
+    """
+    columns, _, _, x, signs = support
+    blocking, share = -1, reach
+    for i in range(len(move)):
+        rate, room = -move[i] * signs[columns[i]], max(0.0, x[columns[i]] * signs[columns[i]])
+        if rate > 0 and room < share * rate:
+            blocking, share = i, room / rate
+    for i in range(len(move) if share < np.inf else 0):
+        x[columns[i]] += share * move[i]
+    return blocking, share
+
+
+@kernel
+def _remove(support: Support, size: int, place: int) -> int:
+    """Take the column at this place out of the support. Gives the new size."""
+    columns, R, z, x, signs = support
+    x[columns[place]] = signs[columns[place]] = 0.0
+    rows, turns = drop_columns(R, size, np.arange(place, place + 1))
+    for turn, i in enumerate(rows):
+        rotate(z[i : i + 1], z[i + 1 : i + 2], turns[turn, 0], turns[turn, 1])
+    for i in range(place, size - 1):
+        columns[i] = columns[i + 1]
+    return size - 1
+
+
+@kernel
+def _correlate(problem: GramLasso, support: Support, size: int, out: Array) -> None:
+    """out = c - G x outside the support, from the rows of G in it or from the others, if fewer."""
+    gram, c, x = problem.gram, problem.c, support.x
+    if 2 * size > len(c):
+        for j in range(len(c)):
+            out[j] = c[j] - inner(x[: len(c)], gram[j]) if support.signs[j] == 0 else 0.0
+        return
+    for j in range(len(c)):
+        out[j] = c[j]
+    columns, last = support.columns, size - 1
+    for i in range(0, size, 4):  # a short last group repeats a row, with a factor of 0
+        p, q = columns[i], columns[min(i + 1, last)]
+        r, s = columns[min(i + 2, last)], columns[min(i + 3, last)]
+        factors = -x[p], -x[q] * (q != p), -x[r] * (r != q), -x[s] * (s != r)
+        add_four(out, factors, gram[p], gram[q], gram[r], gram[s])
+
+
+@kernel
+def _most_violated(problem: GramLasso, signs: Array, correlations: Array, noise: float) -> int:
+    """The column outside the support that exceeds its threshold most, or -1 if none does."""
+    best, most = -1, noise
+    lower = 0.0 if problem.nonnegative else -1.0
+    for j in range(len(correlations)):
+        excess = (
+            max(correlations[j], lower * correlations[j]) - (1 + MARGIN) * problem.thresholds[j]
+        )
+        if excess > most and signs[j] == 0:
+            best, most = j, excess
+    return best

@@ -1,0 +1,99 @@
+"""The lasso, with a given penalty or with one that is chosen on held-out measurements."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from csbench.linalg.kernels import Array, norm
+from csbench.linalg.operators.base import Operator
+from csbench.linalg.operators.structured import entries_of
+from csbench.solvers.catalog import SOLVERS, Block, Iterates, Nonnegative, SolverTraits, Start
+from csbench.solvers.convex.methods import minimise
+from csbench.solvers.convex.norm import OneNorm
+from csbench.solvers.convex.program import DEFAULT_GAP, Gap, Program, Weights
+from csbench.solvers.cross_validation import held_out_folds
+
+HALVINGS = 14  # of the largest useful penalty, before 0 is taken
+PATIENCE = 2  # the halvings in a row that must fail to lower the held-out error
+# A fit that only ranks penalties needs no more accuracy, nor more iterations, than this.
+TRIAL_GAP, TRIAL_ITERATIONS = 1e-4, 1000
+
+
+@SOLVERS.add(
+    SolverTraits(
+        max_iter=20_000, needs_k=False, keeps_column_scale=True, always_fits=True, joint=True
+    )
+)
+def lasso(
+    A: Operator,
+    b: Array,
+    k: int | None,
+    *,
+    penalty: Annotated[
+        Annotated[float, Field(ge=0)] | Literal["auto"],
+        Field(description="the factor on the 1-norm; auto chooses it on held-out measurements"),
+    ] = "auto",
+    gap: Gap = DEFAULT_GAP,
+    weights: Weights = None,
+    nonnegative: Nonnegative = False,
+    block: Block = 1,
+    x0: Start = None,
+) -> Iterates:
+    """The lasso: the least |Ax - b|^2 / 2 plus `penalty` times the 1-norm."""
+    return _solve(Program(A, b, OneNorm.of(A, weights, nonnegative), gap=gap), penalty, x0)
+
+
+def _solve(program: Program, penalty: float | str, x0: Array | None) -> Iterates:
+    if isinstance(penalty, str):
+        penalty = program.A.info["penalty"] = choose_penalty(program)
+    program = program._replace(penalty=penalty)
+    stop = yield from minimise(program, None if x0 is None else _useful_start(program, x0))
+    # With no penalty this is basis pursuit, whose answer to an infeasible b is least squares.
+    return "optimal" if stop == "infeasible" else stop
+
+
+def _useful_start(program: Program, x0: Array) -> Array | None:
+    """x0 without any forbidden negative entries, if it is then a better start than zero."""
+    A, b, N = program.A, program.b, program.one_norm
+    x0 = np.maximum(x0, 0) if N.nonnegative else x0
+    support = np.flatnonzero(x0)
+    objective = norm(b - A.combine(support, x0[support])) ** 2 / 2 + program.penalty * N(x0)
+    return x0 if program.penalty and objective < norm(b) ** 2 / 2 else None
+
+
+def choose_penalty(program: Program) -> float:
+    """The penalty that best predicts held-out rows: the largest useful one, halved some times.
+
+    If the error is still falling after the last halving, the rows hold no noise that matters, and
+    the penalty is 0.
+    """
+    A, b, N = program.A, program.b, program.one_norm
+    m = len(b) // A.snapshots
+    folds = []
+    for rows in held_out_folds(A.ungrouped, "penalty='auto'")[0]:
+        seen = entries_of(np.setdiff1d(np.arange(m), rows), A.snapshots)
+        training = A.take_rows(seen)
+        training.info = training.ungrouped.info = A.info
+        fold = program._replace(A=training, b=b[seen], gap=max(program.gap, TRIAL_GAP))
+        folds.append((fold, entries_of(rows, A.snapshots), np.zeros(A.shape[1], b.dtype)))
+    largest = float((N.sizes(A.rmatvec(b)) / N.scales).max())
+    errors: list[float] = []
+    for halvings in range(HALVINGS + 1 if largest else 0):
+        errors.append(0.0)
+        for fold, held, x in folds:
+            _refit(fold._replace(penalty=largest / 2**halvings), x)
+            support = np.flatnonzero(x)
+            errors[-1] += norm((b - A.combine(support, x[support]))[held]) ** 2
+        if halvings - np.argmin(errors) > PATIENCE:
+            break
+    best = int(np.argmin(errors)) if errors else HALVINGS
+    return largest / 2**best if best < HALVINGS else 0.0
+
+
+def _refit(program: Program, x: Array) -> None:
+    """Overwrite x, the answer for the last penalty, with that for this one."""
+    iterates = minimise(program, _useful_start(program, x.copy()))
+    for _, (support, values, _) in zip(range(TRIAL_ITERATIONS), iterates, strict=False):
+        x[:] = 0
+        x[support] = values

@@ -1,0 +1,108 @@
+"""The one convex program of which bp, bpdn and lasso are cases, and the test of its optimum.
+
+With N a form of the 1-norm, the program and its dual are
+
+    minimise  N(x)                              subject to  |Ax - b| <= sigma   (penalty = 0)
+    minimise  N(x) + |Ax - b|^2 / (2 penalty)                                   (sigma = 0)
+    maximise  b.y - sigma |y| - penalty |y|^2 / 2   subject to  |A_g* y| <= w_g for each group g
+
+Any x and y that are feasible bracket the optimum. The width of that bracket is the duality gap.
+"""
+
+from collections.abc import Generator
+from dataclasses import replace
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from csbench.linalg.fits.base import Iterate
+from csbench.linalg.fits.iterative import least_norm
+from csbench.linalg.kernels import NO_INDICES, Array, norm
+from csbench.linalg.operators.base import Operator, is_single
+from csbench.linalg.operators.structured import entries_of, group_norms, restrict_sign
+from csbench.linalg.selection import top
+from csbench.solvers.convex.norm import OneNorm
+
+DEFAULT_GAP = 1e-8
+Gap = Annotated[
+    float, Field(gt=0, description="the relative duality gap that ends an iterative method")
+]
+Weights = Annotated[
+    Any, Field(description="a weight of 0 or more on each entry, or block, in the 1-norm")
+]
+# A method's iterates. It returns a stop reason, or None to leave the program to the next method.
+Attempt = Generator[Iterate, None, str | None]
+
+
+class Program(NamedTuple):
+    """At most one of `sigma` and `penalty` is positive."""
+
+    A: Operator
+    b: Array
+    one_norm: OneNorm
+    sigma: float = 0.0
+    penalty: float = 0.0
+    gap: float = DEFAULT_GAP
+
+    @property
+    def precision(self) -> float:
+        """The least relative error that products with A can confirm."""
+        return 1e-5 if is_single(self.A.dtype) else 1e-10
+
+    def tightest(self, y: Array, count: int, exclude: Array = NO_INDICES) -> tuple[Array, Array]:
+        """The `count` groups outside `exclude` whose dual constraints are tightest at y.
+
+        Gives the groups and their `OneNorm.tightness`, largest first.
+        """
+        A, N = self.A, self.one_norm
+        if N.uniform:
+            search = restrict_sign(A, N.nonnegative)
+            entries, z = search.largest(y, count * N.group, entries_of(exclude, N.group))
+            return entries[:: N.group] // N.group, N.sizes(z) / N.weights[0]
+        tightness = N.tightness(A.rmatvec(y))
+        groups = top(tightness, count, exclude)
+        return groups, tightness[groups]
+
+    def relative_gap(self, sizes: Array, residual: float, y: Array, tightness: float) -> float:
+        """The duality gap over the objective, once y is divided by its largest `tightness`.
+
+        `sizes` are those of the groups of x, and `residual` is |Ax - b|.
+        """
+        misfit = residual**2 / (2 * self.penalty) if self.penalty else 0.0
+        scale = max(1.0, tightness)
+        length = norm(y) / scale
+        bound = np.vdot(self.b, y).real / scale - (self.sigma + self.penalty * length / 2) * length
+        whole = self.one_norm.scales @ sizes + misfit
+        return abs(self.one_norm.weights @ sizes + misfit - bound) / whole if whole else np.inf
+
+    def on_unit_columns(self) -> tuple["Program", Array]:
+        """The same program in u = x / scale, and that scale, which is one number for a group."""
+        A, N = self.A, self.one_norm
+        lengths = group_norms(A.norms * A.weights, N.group) / np.sqrt(N.group)
+        scales = np.divide(1, lengths, out=np.zeros(len(lengths)), where=lengths > 0)
+        weights = N.weights * np.where(scales > 0, scales, scales.max() or 1.0)
+        scale = np.repeat(scales, N.group)
+        return self._replace(A=A.scaled(scale), one_norm=replace(N, weights=weights)), scale
+
+    def proves_infeasible(self, ray: Array) -> bool:
+        """Whether the dual rises without bound along the ray, so that no x meets the constraint."""
+        A, length = self.A, norm(ray)
+        rise = np.vdot(self.b, ray).real - self.sigma * length
+        if self.penalty or not rise > 1e-5 * norm(self.b) * length:
+            return False
+        rates = self.one_norm.sizes(A.rmatvec(ray))
+        return bool(np.all(rates <= 100 * self.precision * length * group_norms(A.norms, A.group)))
+
+    def infeasible_fit(self) -> Iterate | None:
+        """The least-squares fit, if even that leaves a residual above sigma."""
+        if self.penalty:
+            return None
+        scaled, scale = self.on_unit_columns()
+        B, b, length = scaled.A, self.b, norm(self.b)
+        closest = least_norm(B, b, max(self.sigma, self.precision * length / 10))
+        r = b - B.matvec(closest)
+        settled = norm(B.rmatvec(r)) < 100 * self.precision * norm(r)  # and not merely slow
+        if settled and norm(r) > self.sigma + 1e-5 * length:
+            return Iterate(np.arange(len(closest)), closest * scale, norm(r))
+        return None
