@@ -5,7 +5,7 @@ import itertools
 import tempfile
 import warnings
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import psutil
@@ -14,16 +14,18 @@ from sklearn.linear_model import orthogonal_mp
 
 import csbench
 from bench.tables import Ratio, Table
+from bench.targets import Target
 from bench.timing import Contenders, gaussian, peak_megabytes, race, relative_error, signs
 
 M = 400
 TENTHS = [tenth / 10 for tenth in range(1, 10)]
 SOLVERS = ["omp", "ompr", "htp"]
-ROUNDS = 7  # many short turns, so that a slow spell of the machine falls on every contender
-TRIALS = 8  # of each cell in a round of csbench; the plain loop does one
+ROUNDS = 3  # short turns, so that a slow spell of the machine falls on every contender
+TRIALS = 5  # of each cell in a round of csbench; the plain loop does one
 SUCCESS = 0.01
 
 
+@cache
 def grid() -> list[Table]:
     peaks: list[float] = []
     run(1, peaks, seed=0, trials=1)  # compiles
@@ -60,6 +62,13 @@ def grid() -> list[Table]:
         f"The largest worker peaked at {max(peaks):.0f} MB."
     )
     return [Table("grid", "The 9 x 9 phase grid at m = 400", rows, note)]
+
+
+def grid_target() -> Target:
+    plain, ours, _ = grid()[0].rows
+    gap = max(abs(plain[f"{name} recovers"] - ours[f"{name} recovers"]) for name in SOLVERS)
+    note = f"shares of successes within {gap:.3f}, on different instances"
+    return Target("the paper's 9 x 9 grid, per core", "the plain loop", ours["ratio"], 10, note)
 
 
 def plain_loop(seed: int) -> list[float]:
@@ -103,3 +112,4 @@ def run(
 
 
 SECTIONS = {"grid": grid}
+TARGETS = [grid_target]

@@ -19,7 +19,7 @@ from csbench.linalg.operators.transforms import partial_fourier
 from csbench.solvers.thresholding.ompr_hash import IndexSearch, build_index
 
 M, N, K = 500, 500_000, 25
-SIGNALS = 40
+SIGNALS = 20
 
 
 def blas_scan(A: Array, r: Array) -> int:

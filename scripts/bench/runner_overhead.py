@@ -2,9 +2,9 @@
 
 A plain loop draws the same instances and calls the same solver. What a run takes beyond that is
 the runner's: starting up, planning, guarding, scoring, sending and storing. Run it on an idle
-machine.
+machine. `make bench` has one short run; for longer ones:
 
-    python scripts/bench/runner_overhead.py [TRIALS...]
+    PYTHONPATH=scripts python -m bench.runner_overhead [TRIALS...]
 """
 
 import runpy
@@ -16,6 +16,7 @@ from pathlib import Path
 
 import psutil
 
+from bench.tables import Row, Table
 from csbench.design.experiment import resolve
 from csbench.engine.machine import usable_cores
 from csbench.problems.instances import Instances
@@ -23,11 +24,7 @@ from csbench.problems.instances import Instances
 CELLS = 10
 CONFIG = "grid: {m: 10, n: 20, k: {start: 1, stop: 10, step: 1}}\nsolvers: ['nothing.py:solve']\n"
 PLUGIN = "import numpy as np\n\n\ndef solve(A, b, k):\n    return np.zeros(A.shape[1])\n"
-PLAIN_TRIALS = 20_000
-HEADINGS = (
-    *("trials", "workers", "seconds", "µs a trial", "of which the runner's"),
-    *("main process, MB", "files", "nothing left to do, seconds"),
-)
+PLAIN_TRIALS = 10_000
 
 
 def timed_run(folder: Path, trials: int, workers: int) -> tuple[float, float]:
@@ -58,7 +55,7 @@ def plain_loop(folder: Path) -> float:
     return (time.monotonic() - began) / PLAIN_TRIALS
 
 
-def measure(trials: int, workers: int) -> list[str]:
+def measure(trials: int, workers: int) -> Row:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "many.yaml").write_text(CONFIG)
@@ -69,19 +66,29 @@ def measure(trials: int, workers: int) -> list[str]:
         again, peak_again = timed_run(folder, trials, workers)
         files = sum(path.is_file() for path in (folder / "results").rglob("*"))
     each = seconds / trials
-    return [
-        *(f"{trials:,}", str(workers), f"{seconds:.1f}"),
-        *(f"{1e6 * each:.0f}", f"{1e6 * (each - plain / workers):.0f}"),
-        *(f"{max(peak, peak_again):.0f}", str(files), f"{again:.1f}"),
-    ]
+    return {
+        "trials": f"{trials:,}",
+        "workers": workers,
+        "seconds": seconds,
+        "µs a trial": 1e6 * each,
+        "of which the runner's": 1e6 * (each - plain / workers),
+        "main process, MB": max(peak, peak_again),
+        "files": files,
+        "nothing left to do, seconds": again,
+    }
 
 
-def main(sizes: list[int]) -> None:
-    """The first size also runs on one worker."""
-    print(" | ".join(HEADINGS))
-    for trials, workers in [(sizes[0], 1), *((size, usable_cores()) for size in sizes)]:
-        print(" | ".join(measure(trials, workers)), flush=True)
+def overhead(runs: list[tuple[int, int]]) -> Table:
+    """One row for each number of trials and of workers."""
+    note = (
+        "The solver does nothing, on 10 x 20 problems. The runner's share is the wall time beyond "
+        "that of a plain loop over the same instances, and includes starting up."
+    )
+    return Table("runner", "The runner's own cost", [measure(*run) for run in runs], note)
 
+
+SECTIONS = {"runner": lambda: [overhead([(50_000, 1)])]}
 
 if __name__ == "__main__":
-    main([int(float(size)) for size in sys.argv[1:]] or [100_000, 1_000_000])
+    sizes = [int(float(size)) for size in sys.argv[1:]] or [100_000, 1_000_000]
+    print(overhead([(sizes[0], 1), *((size, usable_cores()) for size in sizes)]).markdown())

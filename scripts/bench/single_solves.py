@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -16,20 +16,22 @@ from textbook import Array
 
 import csbench
 from bench.tables import Row, Table
-from bench.timing import Contenders, Race, gaussian, measure, race, signs
+from bench.targets import Target
+from bench.timing import AGREEMENT, Contenders, Race, gaussian, measure, race, signs
 
 SIZES = [(200, 1000, 20), (400, 4000, 40), (1000, 10_000, 100), (500, 100_000, 25)]
 TINY = (20, 50, 2)
 WARM_UP = (64, 256, 10)  # run first and thrown away, so that nothing is loaded or compiled later
-BUDGET = 3.0  # seconds after which a contender takes no more signals of one size
+BUDGET = 1.5  # seconds after which a contender takes no more signals of one size
 LARGEST_GRAM = 10_000  # columns: 800 MB
 LARGEST_PROGRAM = 250_000  # entries of A that HiGHS is given
-AGREEMENT = 1e-6
 OURS = ("prepared", "one-off", "one-off, C order")
 
 
 @dataclass
 class Case:
+    """A matrix of one size in each of its forms, and some measurements of it."""
+
     m: int
     n: int
     k: int
@@ -38,14 +40,14 @@ class Case:
         rng = np.random.default_rng([self.m, self.n, self.k])
         self.label = f"{self.m} x {self.n}, {self.k}"
         self.A = gaussian(rng, self.m, self.n)
-        self.prepared = csbench.as_operator(self.A)
-        self.signals = [measure(self.A, signs(rng, self.n, self.k)) for _ in range(100)]
+        self.prepared, self.by_rows = csbench.as_operator(self.A), np.ascontiguousarray(self.A)
+        self.signals = [measure(self.A, signs(rng, self.n, self.k)) for _ in range(40)]
 
     def run(self, method: str, peers: Contenders, **options: Any) -> Race:
         def solve(A: Any, b: Array) -> Array:
             return csbench.solve(A, b, self.k, method, **options).x
 
-        forms = (self.prepared, self.A, np.ascontiguousarray(self.A))
+        forms = (self.prepared, self.A, self.by_rows)
         ours = {name: partial(solve, A) for name, A in zip(OURS, forms, strict=True)}
         count, turn = (40, 10) if self.A.size < 2e6 else (6, 2)
         with warnings.catch_warnings(action="ignore"):  # LARS can warn at every step
@@ -105,14 +107,7 @@ def omp() -> list[Table]:
         "scikit-learn's Gram OMP is given its Gram matrix free, and copies it for each signal. "
         f"It and SPAMS, which builds its own, are not run beyond {LARGEST_GRAM:,} columns."
     )
-    tables = against_packages("omp", "OMP", dict(races(_omp, [TINY, *SIZES])), note)
-    batches = dict(races(_omp_batch, [size for size in SIZES if size[1] <= LARGEST_GRAM]))
-    rows = [
-        {"m x n, k": label, "csbench, ms a signal": result.milliseconds("prepared") / 100}
-        | {"SPAMS": result.ratio("SPAMS", "prepared")}
-        for label, result in batches.items()
-    ]
-    return [*tables, Table("omp-batch", "OMP on 100 signals", rows, agreement(batches))]
+    return against_packages("omp", "OMP", dict(races(_omp, [TINY, *SIZES])), note)
 
 
 def _omp(case: Case) -> Race:
@@ -125,30 +120,18 @@ def _omp(case: Case) -> Race:
     }
     if case.n <= LARGEST_GRAM:
         gram = (A.T @ A).T
-        peers["SPAMS"] = lambda b: _spams_omp(A, k, b[:, None])[:, 0]
+        peers["SPAMS"] = lambda b: spams.omp(b[:, None], A, L=k, numThreads=1).toarray()[:, 0]
         peers["scikit-learn Gram"] = lambda b: orthogonal_mp_gram(gram, b @ A, n_nonzero_coefs=k)
     return case.run("omp", peers)
 
 
-def _spams_omp(A: Array, k: int, B: Array) -> Array:
-    return spams.omp(np.asfortranarray(B), A, L=k, numThreads=1).toarray()
-
-
-def _omp_batch(case: Case) -> Race:
-    def ours(B: Array) -> Array:
-        return np.array([csbench.solve(case.prepared, b, case.k).x for b in B.T]).T
-
-    contenders: Contenders = {"prepared": ours, "SPAMS": partial(_spams_omp, case.A, case.k)}
-    result = race(contenders, [np.array(case.signals).T] * 7, budget=4 * BUDGET)
-    return Race(result.seconds, {name: list(X[0].T) for name, X in result.answers.items()})
-
-
+@cache
 def thresholding() -> list[Table]:
     methods = {"ompr": {}, "htp": {}, "sp": {}, "cosamp": {}, "iht": {"step": 0.65}}
     prepared: list[Row] = []
     raw: list[Row] = []
     results = {}
-    for case in (Case(*size) for size in [WARM_UP, *SIZES]):
+    for case in (Case(*size) for size in [WARM_UP, TINY, *SIZES]):
         prepared.append({"m x n, k": case.label})
         raw.append({"m x n, k": case.label})
         for method, options in methods.items():
@@ -163,6 +146,38 @@ def thresholding() -> list[Table]:
         Table("thresholding", "Against plain NumPy, on a prepared operator", prepared[1:], note),
         Table("thresholding-one-off", "Against plain NumPy, one solve on a raw array", raw[1:]),
     ]
+
+
+def one_off_target() -> Target:
+    tiny, *rows = thresholding()[1].rows
+    methods = ("htp", "sp", "cosamp")
+    worst, method, size = min((row[m], m, row["m x n, k"]) for row in rows for m in methods)
+    work = "one HTP, SP or CoSaMP on a raw array, the worst from 200 x 1000 up"
+    note = f"the worst is {method} at {size}; at 20 x 50 it is {min(tiny[m] for m in methods):.2f}x"
+    return Target(work, "plain NumPy", worst, 1, note)
+
+
+def complex_target() -> Target:
+    rng, (m, n, k) = np.random.default_rng(0), SIZES[1]
+    A = (gaussian(rng, m, n) + 1j * gaussian(rng, m, n)) / np.sqrt(2)
+    phases = np.exp(2j * np.pi * rng.random(n))
+    prepared, signals = csbench.as_operator(A), [A @ (phases * signs(rng, n, k)) for _ in range(20)]
+    ratios, gaps = {}, []
+    for method in ("omp", "ompr"):
+        contenders: Contenders = {
+            "ours": lambda b, method=method: csbench.solve(prepared, b, k, method).x,
+            "plain": partial(_plain, method, {}, A, k),
+        }
+        race(contenders, signals[:1])  # compiles
+        result = race(contenders, signals, turn=5)
+        ratios[method] = result.ratio("plain", "ours")
+        gaps += result.differences("plain", "ours")
+    same = sum(gap <= AGREEMENT for gap in gaps)
+    note = (
+        f"the same on {same} of {len(gaps)}; OMP {ratios['omp']:.1f}x, OMPR {ratios['ompr']:.1f}x"
+    )
+    work = f"complex OMP and OMPR, {m} x {n}, k = {k}, prepared, the worse"
+    return Target(work, "plain NumPy", min(ratios.values()), 5, note)
 
 
 def _plain(method: str, options: Any, A: Array, k: int, b: Array) -> Array:
@@ -196,3 +211,4 @@ def _bp(case: Case) -> Race:
 
 
 SECTIONS = {"omp": omp, "thresholding": thresholding, "bp": bp}
+TARGETS = [complex_target, one_off_target]

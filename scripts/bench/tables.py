@@ -1,6 +1,7 @@
 """The benchmark's results, as CSV and Markdown."""
 
 import csv
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -37,12 +38,14 @@ class Table:
         lines = [self.columns, ["---"] * len(self.columns)]
         lines += [[_cell(row.get(column)) for column in self.columns] for row in self.rows]
         body = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-        return "\n\n".join(filter(None, (f"### {self.title}", body, self.note))) + "\n"
+        return "\n\n".join(filter(None, (f"## {self.title}", body, self.note))) + "\n"
 
 
 def _cell(value: Any) -> str:
+    if isinstance(value, float) and math.isnan(value):
+        return "-"
     if isinstance(value, Ratio):
-        return f"{value:,.{0 if value >= 10 else 1 if value >= 1 else 2}f}x"
+        return f"{value:,.{0 if value >= 20 else 1 if value >= 3 else 2}f}x"
     if isinstance(value, float):
         if 0 < value < 1e-3:
             return f"{value:.0e}"

@@ -18,7 +18,7 @@ def targets() -> list[Table]:
     rows = [
         {"work": row.work, "against": row.against, "ratio": Ratio(row.ratio)}
         | {"aim": Ratio(row.aim), "met": "yes" if row.ratio >= row.aim else "no"}
-        | {"answers": row.agreement}
+        | {"answers and notes": row.agreement}
         for functions in gathered("TARGETS")
         for row in (function() for function in functions)
     ]

@@ -14,6 +14,8 @@ from bench.tables import Ratio
 
 Contenders = Mapping[str, Callable[[Any], Any]]
 
+AGREEMENT = 1e-6  # the relative difference within which two answers count as the same
+
 
 def gaussian(rng: np.random.Generator, m: int, n: int, dtype: Any = np.float64) -> Array:
     """Unit columns, in Fortran order."""
@@ -23,12 +25,14 @@ def gaussian(rng: np.random.Generator, m: int, n: int, dtype: Any = np.float64) 
 
 
 def signs(rng: np.random.Generator, n: int, k: int) -> Array:
+    """A signal with k entries of +1 or -1."""
     x = np.zeros(n)
     x[rng.choice(n, k, replace=False)] = rng.choice([-1.0, 1.0], k)
     return x
 
 
 def measure(A: Array, x: Array) -> Array:
+    """A x, reading only the columns that it needs."""
     support = np.flatnonzero(x)
     return A[:, support] @ x[support].astype(A.dtype)
 
