@@ -2,6 +2,10 @@
 #
 # Needs the `wavelets` extra. The picture is PyWavelets' camera, by Lav Varshney (CC0).
 # For your own, add `path: photo.png` to the signal.
+description: >-
+  A single-pixel camera measures sums of a picture over patterns of pixels. This experiment compares
+  recovery by few wavelet coefficients, by least total variation and by plain least squares, as the
+  number of measurements per pixel grows.
 trials: 3
 matrix: hadamard
 signal: {name: image, size: 256}
@@ -16,9 +20,10 @@ solvers:
   - {name: cosamp, max_iter: 10, label: CoSaMP}
   - {name: niht, max_iter: 200, label: NIHT}
   - {name: bpdn, gap: 1e-3}
+  - {name: tv, accuracy: 1e-3, label: total variation}   # works on the pixels, not in the basis
   - {name: min_norm, label: minimum norm}
 
 figures:
-  - {name: psnr, metric: psnr, x: delta}
+  - {name: psnr, metric: psnr, x: delta, beside: [ssim]}
   - {type: images, name: pictures}
   - {type: table, name: psnr-table, metric: psnr, x: delta}

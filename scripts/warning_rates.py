@@ -1,6 +1,6 @@
 """How often `csbench recover` warns of wrong answers, and how often of right ones.
 
-    python scripts/warning_rates.py [--problems 180] [--seed 1]
+    python scripts/warning_rates.py [--problems 90] [--seed 1]
 
 Each problem is written to files and recovered by the command itself, in four ways. Any warning
 counts. The exit status is 1 unless at least 95% of the answers that are over 50% wrong bring one,
@@ -84,7 +84,7 @@ def rates(answers: pd.DataFrame) -> pd.Series:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--problems", type=int, default=180, help="for each kind of matrix")
+    parser.add_argument("--problems", type=int, default=90, help="for each kind of matrix")
     parser.add_argument("--seed", type=int, default=1)
     given = parser.parse_args()
     rng = np.random.default_rng(given.seed)

@@ -57,7 +57,8 @@ def _facts(job: Job, recovery: Recovery) -> Iterator[tuple[str, str]]:
     reason = f": {STOPS[result.stop]}" if result.stop in STOPS else ""
     yield "stop", f"{result.stop} at iteration {result.iterations}{reason}"
     if reported := result.info.get("reported"):  # by a user's own solver
-        yield "reported", ", ".join(f"{name} = {value}" for name, value in reported.items())
+        texts = {name: v if isinstance(v, str) else f"{v:g}" for name, v in reported.items()}
+        yield "reported", ", ".join(f"{name} = {text}" for name, text in texts.items())
     if recovery.error is not None:
         yield "error", f"{recovery.error:.3g} (relative to the truth)"
 

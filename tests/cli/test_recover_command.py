@@ -201,3 +201,49 @@ def test_the_command_imports_nothing_slow():
     code = "import sys, csbench.cli.recover, csbench.files; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "numba", "pandas", "matplotlib"} & set(loaded)
+
+
+PLUGIN = """
+import numpy as np
+
+def threshold(A, b, k, scale=1):
+    scores = np.linalg.norm((A.T @ b).reshape(A.shape[1], -1), axis=1)
+    support, x = np.argsort(-scores)[:k], np.zeros((A.shape[1], *b.shape[1:]))
+    x[support] = scale * np.linalg.lstsq(A[:, support], b)[0]
+    return x, {"iterations": 7}
+
+def short(A, b, k):
+    return np.zeros(3)
+
+def broken(A, b, k):
+    return 1 / 0
+"""
+
+
+@pytest.mark.parametrize(
+    ("flags", "scale"), [("", 1), ("-k 20", 1), ("-k 20 --joint", 1), ("-k 20 --option scale=2", 2)]
+)
+def test_a_users_own_solver(flags, scale):
+    Path("mine.py").write_text(PLUGIN)
+    X = np.column_stack([x, -2 * x])
+    np.save("b", A @ X)
+    result = recover(f"A.npy b.npy --solver mine.py:threshold -o out.npy {flags}")
+    np.testing.assert_allclose(np.load("out.npy"), scale * X, atol=1e-10)
+    assert fact(result, "reported") == "iterations = 7"
+    assert ("poor fit" in result.stderr) == (scale != 1)
+
+
+@pytest.mark.parametrize(
+    ("solver", "message"),
+    [
+        ("absent.py:f", "absent.py"),
+        ("mine.py:treshold", "did you mean 'threshold'"),
+        ("mine.py:threshold --option scal=1", "did you mean 'scale'"),
+        ("mine.py:short", "(3,)"),
+        ("mine.py:broken", "ZeroDivisionError"),
+    ],
+)
+def test_a_faulty_solver_is_named(solver, message):
+    Path("mine.py").write_text(PLUGIN)
+    error = recover(f"A.npy b.npy -k 3 --solver {solver}", status=2).stderr
+    assert message in error and solver.partition(":")[0] in error
