@@ -28,7 +28,7 @@ DIFFERS = (
 @click.option("--trials", type=click.IntRange(1), metavar="N", help="Replace the config's trials.")
 @click.option("--dry-run", is_flag=True, help="Count the trials and the memory; write nothing.")
 @click.option("--force", is_flag=True, help="Drop the stored rows first.")
-@click.option("--retry-failed", is_flag=True, help="Run `error` and `timeout` trials again.")
+@click.option("--retry-failed", is_flag=True, help="Run failed and suspect trials again.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
 def run(
     configs: tuple[Path, ...],

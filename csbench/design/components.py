@@ -2,8 +2,7 @@
 
 import math
 import os
-from dataclasses import dataclass
-from functools import cache, partial
+from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 from csbench.config.values import Named
 from csbench.design import plugin_source, plugins
 from csbench.design.inputs import Facts, Inputs
+from csbench.design.plugin_modules import Code
 from csbench.errors import InputError, located, unknown
 from csbench.problems import data_files
 from csbench.problems.bases import make_basis
@@ -32,6 +32,7 @@ class Resolver:
 
     folder: Path
     inputs: Inputs
+    _read: dict[str, Code] = field(default_factory=dict)
 
     def part(self, role: str, name: str, options: dict[str, Any], n: int | None) -> Component:
         """`n`, if known, settles whether a file's signals are its rows or its columns."""
@@ -82,33 +83,35 @@ class Resolver:
     def _plugin(self, role: str, name: str, options: dict[str, Any]) -> Component:
         target, _, function = name.rpartition(":")
         short = target
-        if in_file := plugin_source.is_file(target):
+        if plugin_source.is_file(target):
             target = self._absolute(target)
             short = PureWindowsPath(target).name  # which splits the paths of every system
 
-        @cache
-        def code() -> Any:
-            path = target if in_file else plugin_source.find_module(target, self.folder)
-            return plugin_source.read_code(target, path)
+        code = self._code(target) if self.inputs.live else None
 
         def learn() -> Facts:
-            fingerprint = plugin_source.fingerprint(code(), function)
+            assert code
+            fingerprint = plugin_source.fingerprint(code, function)
             identity = {"content": fingerprint, "fingerprint": fingerprint}
             if role == "solver":  # whose ids have always held the digest of the whole file
-                digest = plugin_source.file_digest(code())
+                digest = plugin_source.file_digest(code)
                 identity = self.inputs.identify(f"solver {short}:{function}", fingerprint, digest)
-            return {"path": code().path, "function": function, **identity}
+            return {"path": code.path, "function": function, **identity}
 
         facts = self.inputs.get(f"{role} {target}:{function}", learn, f"{role} {target}")
-        options_json = to_json(_own_options_checked(role, options) if self.inputs.live else options)
-        make = partial(
-            Component, f"{short}:{function}", options_json, facts["content"], path=target
-        )
-        if not self.inputs.live:
-            return make(facts=facts)
-        part = make(facts=facts | {"code": code()})
-        plugins.check(role, part)
+        if code:
+            facts, options = facts | {"code": code}, _own_options_checked(role, options)
+        name = f"{short}:{function}"
+        part = Component(name, to_json(options), facts["content"], path=target, facts=facts)
+        if code:
+            plugins.check(role, part)
         return part
+
+    def _code(self, target: str) -> Code:
+        """Each file is read once, so that all of its functions come from one state of it."""
+        if target not in self._read:
+            self._read[target] = plugin_source.find_code(target, self.folder)
+        return self._read[target]
 
     def basis(self, named: Named, signal: Component, n: int) -> Component:
         for name in named.options.keys() - {"shape", "levels"}:

@@ -9,7 +9,7 @@ from typing import Any
 
 from csbench.config.model import Config, Grid
 from csbench.design.components import is_picture
-from csbench.errors import InputError, located
+from csbench.errors import InputError
 from csbench.problems.cell import Cell, Component
 from csbench.problems.matrices import MATRICES
 from csbench.problems.seeds import to_json
@@ -33,6 +33,7 @@ class GridPoint:
 def expand(
     config: Config, grid: Grid, matrix: Component, signal: Component, solvers: tuple[Component, ...]
 ) -> Iterator[GridPoint]:
+    _check_sides(matrix, signal)
     for values in itertools.product(*grid.axes.values()):
         at = dict(zip(grid.axes, values, strict=True))
         m, n, k, searched = _sizes(config.kind, at, matrix, signal)
@@ -61,17 +62,19 @@ def with_picture_shape(cell: Cell) -> Cell:
     matrix, shape = cell.matrix, cell.signal_shape
     if matrix.is_plugin or "shape" not in MATRICES[matrix.name].parameters:
         return cell
-    shape = shape if shape and len(shape) == 2 else None
-    own = matrix.options.get("shape", matrix.facts.get("sides"))
-    with located("matrix"):
-        if shape and own and list(shape) != own:
-            sides = [" x ".join(map(str, sides)) for sides in (own, shape)]
-            what = "mask" if matrix.path else "shape"
-            raise InputError(f"the {what} is {sides[0]}, but the picture is {sides[1]}", (what,))
-    if not shape:
+    if not shape or len(shape) != 2 or "shape" in matrix.options:
         return cell
     options = to_json(matrix.options | {"shape": shape})
     return replace(cell, matrix=replace(matrix, options_json=options))
+
+
+def _check_sides(matrix: Component, signal: Component) -> None:
+    """A mask, or a matrix that was given a shape, must be as tall and as wide as the picture."""
+    own = None if matrix.is_plugin else matrix.facts.get("sides", matrix.options.get("shape"))
+    if own and is_picture(signal) and own != signal.facts["shape"]:
+        sides = [" x ".join(map(str, sides)) for sides in (own, signal.facts["shape"])]
+        what = f"the mask {matrix.path}" if matrix.path else f"the shape of {matrix.label}"
+        raise InputError(f"{what} is {sides[0]}, but the picture is {sides[1]}")
 
 
 def _sparsity_by_default(signal: Component, solvers: tuple[Component, ...], most: int) -> int:

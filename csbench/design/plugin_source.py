@@ -5,6 +5,7 @@ import contextlib
 import hashlib
 import importlib.util
 import io
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -24,7 +25,14 @@ def is_file(target: str) -> bool:
     return target.endswith(".py")
 
 
-def find_module(target: str, folder: Path) -> str:
+def find_code(target: str, folder: Path) -> Code:
+    """The plug-in that a config in `folder` names by its file or its module."""
+    if is_file(target):
+        return read_code(target, str((folder / os.path.expanduser(target)).absolute()))  # noqa: PTH111
+    return read_code(target, _find_module(target, folder))
+
+
+def _find_module(target: str, folder: Path) -> str:
     """The file of a module that is installed, lies in `folder`, or can be imported from here."""
     top, *inner = target.split(".")
     importlib.invalidate_caches()

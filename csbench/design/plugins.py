@@ -123,14 +123,9 @@ def with_code(part: Component) -> Component:
 
 def load_solver(name: str, options: dict[str, Any], folder: Path) -> Plugin:
     """A checked solver outside any experiment. A relative path is taken from `folder`."""
-    target = name.rpartition(":")[0]
-    if plugin_source.is_file(target):
-        path = str((folder / Path(target).expanduser()).absolute())
-    else:
-        path = plugin_source.find_module(target, folder)
     if "told" in options:
         raise InputError("only an experiment knows the truth that `told` asks for")
-    facts = {"code": plugin_source.read_code(target, path)}
+    facts = {"code": plugin_source.find_code(name.rpartition(":")[0], folder)}
     return check("solver", Component(name, to_json(options), facts=facts))
 
 

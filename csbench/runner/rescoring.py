@@ -20,6 +20,8 @@ from csbench.kinds.harness import Harness
 from csbench.problems.seeds import to_json
 from csbench.results.folder import Results
 
+ADDED = "_added"  # in an outcome that repeats the stored answer: the columns to add to its row
+
 
 class Rescore(NamedTuple):
     """The task of adding some metrics to one stored trial."""
@@ -36,9 +38,11 @@ class Rescore(NamedTuple):
     def _measure(self, harness: Harness) -> Row:
         """If the solver now gives another answer, the whole row is that answer's."""
         problem, answer = recovery.attempt(self.series, self.number, harness)
-        if same_value(recovery.score(problem, answer)["rel_error"], self.stored_error):
-            return recovery.own_metrics(self.series, problem, answer.x, harness, self.metrics)
-        return recovery.whole_row(self.series, problem, answer, harness)
+        scores = recovery.score(problem, answer)
+        if not same_value(scores["rel_error"], self.stored_error):
+            return recovery.whole_row(self.series, problem, answer, harness)
+        added = recovery.own_metrics(self.series, problem, answer.x, harness, self.metrics)
+        return scores | {ADDED: added}
 
 
 def same_value(a: float, b: float) -> bool:
@@ -51,6 +55,7 @@ class Unscored:
 
     def __init__(self, results: Results, known: StoredErrors, retry_failed: bool) -> None:
         self._results, self._known = results, known
+        self.changed = 0  # how many have given another answer than the stored one
         self._rows = pa.table({"id": pa.array([], pa.string())})
         self._needs: list[tuple[str, ...]] = []
         if not (results.experiment.metrics and known):
@@ -91,9 +96,9 @@ class Unscored:
         """The stored rows with these outcomes. A solve that failed this time changes nothing."""
         positions = pa.array([task.position for task, _ in arrived], pa.int64())
         for row, (_, outcome) in zip(self._rows.take(positions).to_pylist(), arrived, strict=True):
-            if "status" not in outcome:
-                versions = (json.loads(r["metric_versions"] or "{}") for r in (row, outcome))
-                both = {name: version for known in versions for name, version in known.items()}
-                yield row | outcome | {"metric_versions": to_json(both)}
+            if added := outcome.get(ADDED):
+                before, now = (json.loads(r["metric_versions"] or "{}") for r in (row, added))
+                yield row | added | {"metric_versions": to_json(before | now)}
             elif outcome["status"] == "ok":
+                self.changed += 1
                 yield row | outcome

@@ -266,15 +266,14 @@ class Run:
         """Returns how many of the stored trials got their metrics."""
         if not unscored:
             return 0
-        name, count, changed = self.results.experiment.config.name, 0, 0
+        name, count = self.results.experiment.config.name, 0
         log.warning("%s: %s", name, unscored.describe())
         tasks: Any = itertools.chain.from_iterable(unscored.jobs())
         with contextlib.closing(Progress(name, tasks, show_progress)) as progress:
             for arrived in _performed(executor, unscored.jobs(), progress):
                 self.results.store.add(rows := list(unscored.merged(arrived)))
                 count += len(rows)
-                changed += sum(outcome.get("status") == "ok" for _, outcome in arrived)
-        if changed:
+        if changed := unscored.changed:
             log.warning("%d trials gave another answer this time; their rows are new", changed)
         if count < len(unscored):
             log.warning("%d trials failed this time, and stay as they were", len(unscored) - count)
