@@ -205,14 +205,6 @@ class Store:
         log.warning("%s is damaged (%s); %s", path, str(error).partition("\n")[0], remedy)
 
 
-def stored_schema(folder: Path) -> pa.Schema | None:
-    """The columns of a folder's files, or None if it has no sound file."""
-    for path in (folder / "trials.parquet", *sorted(folder.glob("parts/*.parquet"))):
-        with contextlib.suppress(OSError, pa.ArrowException):
-            return row_files.read_schema(path)
-    return None
-
-
 def _listing(folder: Path) -> list[Path]:
     """Unlike `glob` and `exists`, this never takes an I/O error to mean that a file is absent."""
     try:

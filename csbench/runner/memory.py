@@ -1,59 +1,76 @@
-"""An estimate, on the high side, of the memory that a worker needs."""
+"""An estimate, on the high side, of the memory that a worker needs.
+
+scripts/check_memory.py compares it with what every solver really allocates. What a plug-in
+allocates for itself cannot be known, so it is allowed one more copy of its matrix.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
 
-from csbench.design.plugins import is_plugin
 from csbench.design.series import Series
 from csbench.errors import NotApplicableError
 from csbench.kinds import rip
+from csbench.kinds.harness import LARGEST_DENSE
+from csbench.linalg.fits.gram import LARGEST_SHARED
 from csbench.linalg.fits.least_squares import MOST_HELD
 from csbench.problems import sizes
 from csbench.problems.cell import Cell
 from csbench.solvers import SOLVERS
 
 INTERPRETER = 300_000_000  # with NumPy, SciPy and numba loaded
+ENTRY = 16  # bytes of a complex number in double precision, the largest kind of entry
 
 
 def matrix_bytes(cell: Cell) -> int:
-    if held := cell.matrix.facts.get("bytes"):
-        return 3 * held  # as read, reordered, and some of its rows
-    return sizes.matrix_bytes(cell.matrix.name, cell.m, cell.n, cell.matrix.options)
+    """A user's matrix is taken to be an array, unless it is too large to be likely to be one."""
+    matrix, entries = cell.matrix, cell.m * cell.n
+    if matrix.is_plugin and entries <= LARGEST_DENSE:
+        return 17 * entries  # as it was returned, reordered, and in the int8 screen
+    held = 3 * matrix.facts.get("bytes", 0)  # of a file: as read, reordered, and some of its rows
+    return max(held, sizes.matrix_bytes(matrix.name, cell.m, cell.n, matrix.options))
 
 
 def worker_bytes(series: Iterable[Series], kind: str) -> int:
-    """The peak over all jobs. A job holds its matrix, every solver's index, and one solve."""
-    indexes: defaultdict[str, dict[object, int]] = defaultdict(dict)
+    """The peak over all jobs. A job holds its matrix, what its solvers keep, and one solve."""
+    kept: defaultdict[str, dict[object, int]] = defaultdict(dict)
     solves: defaultdict[str, int] = defaultdict(int)
     for one in series:
         cell = one.cell
         copies = 1 + bool(cell.drop or cell.saturation) + 2 * (kind == "democracy")
-        working = _gram_bytes(one) if kind == "rip" else _solve_bytes(one)
+        working = _rip_bytes(one) if kind == "rip" else _solve_bytes(one)
         key = cell.matrix_key
         solves[key] = max(solves[key], copies * matrix_bytes(cell) + working)
-        if kind != "rip" and not is_plugin(one.solver):
-            indexes[key] |= _index_bytes(one)
-    return INTERPRETER + max(size + sum(indexes[key].values()) for key, size in solves.items())
+        if kind != "rip":
+            kept[key] |= _kept_bytes(one)
+    return INTERPRETER + max(size + sum(kept[key].values()) for key, size in solves.items())
 
 
 def _solve_bytes(series: Series) -> int:
     cell = series.cell
-    held_out = matrix_bytes(cell) * ("k" in series.solver.options)
-    columns = 2 * min(MOST_HELD, cell.m * min(cell.m, cell.n))
-    signals = cell.signal.facts.get("bytes", 0)
-    return sizes.vector_bytes(cell.n) + 16 * columns + held_out + signals
+    vectors = sizes.vector_bytes(cell.n) * (cell.snapshots or 1)
+    # Choosing k holds some rows out, in a copy.
+    copy = matrix_bytes(cell) * ("k" in series.solver.options or series.solver.is_plugin)
+    columns = 2 * ENTRY * min(MOST_HELD, cell.m * min(cell.m, cell.n))  # a fit's, and its factor
+    return vectors + copy + columns + cell.signal.facts.get("bytes", 0)
 
 
-def _gram_bytes(series: Series) -> int:
+def _rip_bytes(series: Series) -> int:
+    """The columns that are searched, and their inner products."""
     columns = rip.columns_and_order(series.cell, series.solver)[0]
-    return 16 * columns * (columns + 2 * series.cell.m)
+    return ENTRY * columns * (columns + 2 * series.cell.m)
 
 
-def _index_bytes(series: Series) -> dict[object, int]:
-    """By size, since solvers whose indexes are of one size share them."""
-    memory = SOLVERS[series.solver.name].traits.memory
+def _kept_bytes(series: Series) -> dict[object, int]:
+    """What a solver leaves with the matrix. Solvers share whatever has the same key."""
+    cell, solver = series.cell, series.solver
+    if solver.is_plugin:  # it gets a sparse matrix as an array
+        as_array = cell.matrix.name in ("sparse", "file") and cell.m * cell.n <= LARGEST_DENSE
+        return {"array": ENTRY * cell.m * cell.n * as_array}
+    shares_gram = cell.n**2 <= min(LARGEST_SHARED**2, series.squared_sparsities)
+    kept: dict[object, int] = {"gram": ENTRY * cell.n**2} if shares_gram else {}
+    memory = SOLVERS[solver.name].traits.memory
     try:
-        size = memory(series.cell.m, series.cell.n, **series.solver.options) if memory else 0
+        size = memory(cell.m, cell.n, **solver.options) if memory else 0
     except NotApplicableError:
-        return {}
-    return {(size, series.solver.options.get("seed")): size}
+        return kept
+    return kept | {(size, solver.options.get("seed")): size}

@@ -3,11 +3,11 @@
 import sys
 import time
 from collections.abc import Iterable
-from typing import Any
 
 from tqdm import tqdm
 
 from csbench.design.series import Trial
+from csbench.engine.tasks import Row
 from csbench.runner.time_left import TimeLeft
 
 FIXED = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} elapsed{postfix}"
@@ -34,9 +34,8 @@ class Progress:
             mininterval=0.2 if sys.stderr.isatty() else 30,
         )
 
-    def update(self, arrived: list[Any]) -> None:
+    def update(self, arrived: list[tuple[Trial, Row]]) -> None:
         """Take the (trial, row) pairs that have just arrived, which may be none."""
-        arrived = [(one, {"status": "ok"}) if isinstance(one, Trial) else one for one in arrived]
         now = time.monotonic()
         if not self.done:
             self._started = now

@@ -137,4 +137,4 @@ def _size(series: Series) -> float:
 
 def _lost(trial: Trial, row: Row) -> float:
     """The seconds of a trial that reported none."""
-    return (trial.series.timeout or 0.0) if row["status"] == "timeout" else 0.0
+    return (trial.series.timeout or 0.0) if row.get("status") == "timeout" else 0.0

@@ -7,14 +7,16 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import pandas as pd
 import pytest
 import survive_kills
 
 import csbench
+from csbench.engine import supervisor
 
 PLUGINS = """
-    import ctypes, os, signal, sys, time
+    import ctypes, multiprocessing, os, signal, sys, time
     import numba
     import numpy as np
 
@@ -72,6 +74,14 @@ PLUGINS = """
         if k == 3 and not os.path.exists("mended"):
             os.kill(os.getpid(), signal.SIGKILL)
         return np.zeros(A.shape[1])
+
+    def double(value):
+        return 2 * value
+
+    def pooled(A, b, k):
+        method = {2: "fork", 3: "spawn", 4: "forkserver"}[k]
+        with multiprocessing.get_context(method).Pool(1) as pool:
+            return pool.apply(double, [np.linalg.lstsq(A, b)[0] / 2])
 
     def waits(A, b, k):
         open("started", "w").close()
@@ -134,6 +144,32 @@ def test_a_hang_or_a_death_costs_one_trial_and_can_be_retried(project):
     (project.folder / "mended").touch()
     assert "2 trials run" in project.cli("run", "a.yaml", "--retry-failed").stdout
     assert list(project.rows("a")["status"]) == ["ok"] * 12
+
+
+def test_a_plugin_may_start_a_pool_in_any_way(project):
+    write(project, ["pooled", "fine"])
+    project.cli("run", "a.yaml", "--jobs", 1)
+    errors = project.rows("a").groupby("solver")["rel_error"].agg(list)
+    assert errors["pooled"] == errors["fine"]
+
+
+def test_a_matrix_file_that_goes_away_is_no_failure_of_the_solver(project, monkeypatch):
+    np.save("rig.npy", np.random.default_rng(0).standard_normal((20, 40)))
+    config = "trials: 2\nmatrix: {name: file, path: rig.npy}\ngrid: {k: 2}\nsolvers: [omp]"
+    project.write("a.yaml", config)
+    start = supervisor.Supervisor._start
+
+    def without_the_file(self):
+        (project.folder / "rig.npy").rename("away.npy")
+        start(self)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(supervisor, "RETRY_PAUSES", ())
+        patch.setattr(supervisor.Supervisor, "_start", without_the_file)
+        assert "rig.npy" in project.cli("run", "a.yaml", "--jobs", 1, status=3).stderr
+    assert len(csbench.load("results/a")) == 0
+    (project.folder / "away.npy").rename("rig.npy")
+    assert "2 trials run" in project.cli("run", "a.yaml", "--jobs", 1).stdout
 
 
 def test_a_second_run_is_refused_while_the_folder_stays_readable(project):
