@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 SOME_FAILED = 1
 PATH = click.Path(path_type=Path)
+NAMING = ("id", "solver", "variant", "matrix", "signal", "m", "n", "k", "noise", "trial")
 DIFFERS = (
     "the replay differs from the stored row in %s. Likely causes are a plug-in that makes an "
     "unseeded generator, keeps state or reads a file, and other versions of csbench or NumPy"
@@ -131,8 +132,7 @@ def replay(path: Path, trial: str, save: Path | None) -> None:
         check_output(save, results.experiment.input_files, [".npz"])
     done = replay_trial(results, trial)
     stored, again = done.stored, done.again
-    about = ("id", "solver", "variant", "matrix", "signal", "m", "n", "k", "noise", "trial")
-    about += results.experiment.vocabulary.swept
+    about = (*NAMING, *results.experiment.vocabulary.swept)
     click.echo(", ".join(f"{key} {stored[key]}" for key in about if stored.get(key) is not None))
     rows = [(key, stored[key], again.get(key)) for key in (*done.compared, "seconds")]
     click.echo(terminal(pd.DataFrame(rows, columns=["", "stored", "replayed"], dtype=object)))

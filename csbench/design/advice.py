@@ -94,7 +94,7 @@ def _few_problems(experiment: Experiment, series: Iterable[Series]) -> Advice:
 
 
 def _told_sparsity(experiment: Experiment) -> Advice:
-    sparsities = defaultdict(set)
+    sparsities: defaultdict[tuple[str, int], set[int]] = defaultdict(set)
     for point in experiment.points:
         signal = point.cell.signal
         if signal.name == "file":

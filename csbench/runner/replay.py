@@ -82,8 +82,10 @@ def replay(results: Results, prefix: str) -> Replay:
     warn_of_other_streams(results.folder, record["runs"])
     series = _series(results, stored, list(record["inputs"].values()))
     cell, trial = series.cell, stored["trial"]
-    context = Context({part.content: part.path for part in (cell.matrix, cell.signal) if part.path})
-    harness, found = context.once(Harness), {}
+    parts = (cell.matrix, cell.signal)
+    context = Context({part.content: part.path for part in parts if part.content and part.path})
+    harness = context.once(Harness)
+    found: dict[str, Any] = {}
 
     def again() -> Row:
         whole = replace(cell, drop=None) if series.measure is rip.measure else cell
