@@ -46,6 +46,17 @@ def test_nothing_to_find(method):
     assert solve(A, 0 * b, 3, method, x).residual_norm == 0
 
 
+@pytest.mark.parametrize("penalty", ["auto", 0.01])
+def test_the_lasso_with_a_penalty_on_degenerate_problems(penalty):
+    A, x, b = problem(20, 30, 2)
+    assert not csbench.solve(A, 0 * b, method="lasso", penalty=penalty).x.any()
+    assert not csbench.solve(0 * A, b, method="lasso", penalty=penalty).x.any()
+    result = csbench.solve(np.hstack((A, A, 0 * A)), b, method="lasso", penalty=penalty)
+    first, second, unseen = result.x.reshape(3, 30)
+    assert error(first + second, x) < 0.02
+    assert not unseen.any()
+
+
 @pytest.mark.parametrize("method", GREEDY)
 def test_k_of_zero(method):
     A, _, b = problem(20, 30, 3)
