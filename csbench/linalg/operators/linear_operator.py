@@ -32,7 +32,7 @@ def from_linear_operator(A: Any, dtype: np.dtype) -> MatrixFree:
         dtype = np.result_type(dtype, np.complex64)
         y = y + 1j * rng.standard_normal(m)
         back = _probe(adjoint, y, dtype)
-        real_domain = image.imag.any() and not back.imag.any()
+        real_domain = bool(image.imag.any() and not back.imag.any())
         if real_domain:
             forward, adjoint = _complex_extension(forward, adjoint)
             back = _probe(adjoint, y, dtype)
@@ -44,7 +44,7 @@ def from_linear_operator(A: Any, dtype: np.dtype) -> MatrixFree:
             + _mistake(x, image, y, back, _probe(adjoint, image, dtype), dtype)
         )
     operator = MatrixFree((m, n), dtype, forward, adjoint)
-    operator.real_domain = bool(real_domain)
+    operator.real_domain = real_domain
     return operator
 
 
@@ -88,7 +88,7 @@ def _agree(x: Array, image: Array, y: Array, back: Array, dtype: np.dtype) -> bo
     """Whether <y, image> equals <back, x>, for x and y with entries of about unit size."""
     allowed = MISMATCH_SINGLE if is_single(dtype) else MISMATCH_DOUBLE
     typical = max(np.linalg.norm(image), np.linalg.norm(back))
-    return bool(abs(np.vdot(y, image) - np.vdot(back, x)) <= allowed * typical)
+    return bool(abs(y.conj() @ image - back.conj() @ x) <= allowed * typical)
 
 
 def _mistake(
