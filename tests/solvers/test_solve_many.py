@@ -59,7 +59,7 @@ def test_compiled_omp_takes_the_steps_of_solve(family, digits, k, noise, options
     B = A @ np.column_stack([signal(rng, n, size, dtype) for size in range(8)])
     B += noise * np.linalg.norm(B, axis=0) * normal(rng, B.shape, dtype)
     batch = csbench.solve_many(A, B, k, jobs=1, **options)
-    assert not batch.info  # no signal was handed to `solve`
+    assert not batch.info or family == "scaled"  # only faint columns are left to `solve`
     assert_as_solve(batch, csbench.as_operator(A), B, k, close=1e-6, **options)
 
 
@@ -97,6 +97,15 @@ def test_any_solver_and_any_matrix(kind, method, k, options):
     batch = csbench.solve_many(A, B, k, method, **options)
     assert_as_solve(batch, A, B, k, method, **options)
     assert ("k" in batch[3].info) == (k == "auto")
+
+
+def test_a_column_of_rounding_errors_is_left_out_as_solve_does():
+    A, _, B = batch_problem()
+    B += 0.3 * normal(np.random.default_rng(1), B.shape)
+    A[:, ::2] *= 1e-17
+    batch = csbench.solve_many(A, B, 3)
+    assert batch.info
+    assert_as_solve(batch, A, B, 3)
 
 
 def test_a_tolerance_takes_the_place_of_k():

@@ -31,7 +31,7 @@ COMPILED: dict[Callable[..., Any], Callable[..., ChunkSolver | None]] = {
     omp: omp_on_chunks,
     lasso: lasso_on_chunks,
 }
-# On a matrix with fewer entries a solve is mostly Python, and threads only wait for each other.
+# On a matrix with fewer entries, threads of single solves or of BLAS mostly wait for each other.
 SMALLEST_THREADED = 2**20
 
 
@@ -106,9 +106,9 @@ def solve_many(
             return solve_for_unknown_k(solver, A, b, options, None)
         return drive(solver, A, b, size, options)
 
-    compiled = None
+    compiled, large = None, math.prod(A.shape) >= SMALLEST_THREADED
     if isinstance(A, Dense) and count and not (auto and solver.traits.needs_k):
-        with blas_threads(threads):
+        with blas_threads(threads if large else 1):  # to form the Gram matrix
             compiled = COMPILED.get(solver.function, lambda *_: None)(A, signals, size, options)
     parts: Generator[Any, None, None]
     if compiled:
@@ -116,7 +116,7 @@ def solve_many(
         parts = in_order(lambda c: compiled(signals.rows(c, double(dtype))), chunks, threads)
     else:
         # A caller's own LinearOperator or solver may not be safe to share between threads.
-        shared = A.explicit and isinstance(method, str) and math.prod(A.shape) >= SMALLEST_THREADED
+        shared = A.explicit and isinstance(method, str) and large
         if count > 1 and isinstance(A, Dense):
             A.prepare()
         parts = in_order(solve_alone, range(count), threads if shared else 1)

@@ -62,6 +62,9 @@ def omp_on_chunks(A: Dense, B: Array, k: int, options: dict[str, Any]) -> ChunkS
         parallel = np.mean(abs(estimates) ** 2, axis=1) > 0.5 if limits.tol == SINGLE_TOL else False
         _pursue(screen, Scratch.of(screen), factors, limits, signals, estimates, answers)
         answers.stop[parallel] = UNSOLVED
+        if len(view.faint_columns):  # the driver tries again without any that an answer uses
+            used = np.arange(k) < answers.sizes[:, None]
+            answers.stop[(used & np.isin(answers.support, view.faint_columns)).any(1)] = UNSOLVED
         return answers
 
     return solve

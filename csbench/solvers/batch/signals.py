@@ -65,5 +65,6 @@ class Signals:
 def chunk_size(shape: tuple[int, int], k: int | None) -> int:
     """How many signals a compiled solver gets at once."""
     m, n = shape
-    steps = min(m, n) // 2 if k is None else k
-    return min(CHUNK_ENTRIES // max(m, n), CHUNK_WORK // (m * n + steps**2 * (m + n) // 2))
+    # Without k the support may fill up, and columns may leave and enter it again.
+    steps, columns = (3 * min(m, n), min(m, n)) if k is None else (k, k)
+    return min(CHUNK_ENTRIES // max(m, n), CHUNK_WORK // (m * n + steps * columns * (m + n) // 2))
