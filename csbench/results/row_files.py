@@ -98,7 +98,9 @@ def joint_schema(schemas: Iterable[pa.Schema]) -> pa.Schema:
     types: dict[str, pa.DataType] = {}
     for schema in schemas:
         for field in _plain_schema(schema):
-            if types.setdefault(field.name, field.type) != field.type:
+            if types.get(field.name, pa.null()) == pa.null():  # pandas' type for an empty column
+                types[field.name] = field.type
+            elif field.type not in (types[field.name], pa.null()):
                 numeric = _is_numeric(types[field.name]) and _is_numeric(field.type)
                 types[field.name] = pa.float64() if numeric else pa.string()
     return pa.schema(types, METADATA)

@@ -4,6 +4,7 @@ scripts/check_memory.py compares it with what every solver really allocates. Wha
 allocates for itself cannot be known, so it is allowed one more copy of its matrix.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -13,12 +14,16 @@ from csbench.kinds import rip
 from csbench.kinds.harness import LARGEST_DENSE
 from csbench.linalg.fits.gram import LARGEST_SHARED
 from csbench.linalg.fits.least_squares import MOST_HELD
+from csbench.linalg.spectrum import dense_bytes
 from csbench.problems import sizes
 from csbench.problems.cell import Cell
 from csbench.solvers import SOLVERS
+from csbench.solvers.convex.newton import MOST_COLUMNS
+from csbench.solvers.cross_validation import ENOUGH_HELD_OUT, FOLDS
 
 INTERPRETER = 300_000_000  # with NumPy, SciPy and numba loaded
 ENTRY = 16  # bytes of a complex number in double precision, the largest kind of entry
+MAY_BE_COMPLEX = ("fourier", "fourier2", "steering", "file")
 
 
 def matrix_bytes(cell: Cell) -> int:
@@ -48,10 +53,17 @@ def worker_bytes(series: Iterable[Series], kind: str) -> int:
 def _solve_bytes(series: Series) -> int:
     cell = series.cell
     vectors = sizes.vector_bytes(cell.n) * (cell.snapshots or 1)
-    # Choosing k holds some rows out, in a copy.
-    copy = matrix_bytes(cell) * ("k" in series.solver.options or series.solver.is_plugin)
     columns = 2 * ENTRY * min(MOST_HELD, cell.m * min(cell.m, cell.n))  # a fit's, and its factor
-    return vectors + copy + columns + cell.signal.facts.get("bytes", 0)
+    solver, copies = series.solver, 1
+    if not solver.is_plugin:
+        parameters = SOLVERS[solver.name].parameters
+        copies = int("k" in solver.options)  # choosing k copies the rows of one fold at a time
+        if "penalty" in parameters and solver.options.get("penalty", "auto") == "auto":
+            copies = min(FOLDS, math.ceil(FOLDS * ENOUGH_HELD_OUT / cell.m))  # and this, of all
+        if "gap" in parameters:  # the working set of a convex solver, and its inner products
+            room = min(cell.n, MOST_COLUMNS)
+            columns += ENTRY * room * (room + min(cell.m, MOST_HELD // room))
+    return vectors + copies * matrix_bytes(cell) + columns + cell.signal.facts.get("bytes", 0)
 
 
 def _rip_bytes(series: Series) -> int:
@@ -73,4 +85,6 @@ def _kept_bytes(series: Series) -> dict[object, int]:
         size = memory(cell.m, cell.n, **solver.options) if memory else 0
     except NotApplicableError:
         return kept
+    if memory is dense_bytes and cell.matrix.name in MAY_BE_COMPLEX:
+        size *= 2
     return kept | {(size, solver.options.get("seed")): size}

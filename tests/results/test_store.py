@@ -5,6 +5,7 @@ import io
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -102,6 +103,15 @@ def test_a_column_whose_type_changes_keeps_its_values(tmp_path, name, values, st
     assert run(tmp_path / "together", rows)[name] == stored
     run(tmp_path, rows[:1])
     assert run(tmp_path, rows[1:])[name] == stored
+
+
+def test_a_file_that_pandas_has_saved_again_keeps_the_declared_types(tmp_path):
+    schema = pa.schema({"id": "string", "trace": pa.list_(pa.float64()), "note": "string"})
+    pd.DataFrame({"id": ["a"], "trace": [None], "note": [None]}).to_parquet(
+        tmp_path / "trials.parquet"
+    )
+    rows = run(tmp_path, [{"id": "b", "trace": [0.5], "note": "x"}], schema=schema)
+    assert rows == {"id": ["a", "b"], "trace": [None, [0.5]], "note": [None, "x"]}
 
 
 @pytest.mark.parametrize("times", [1, 100])
