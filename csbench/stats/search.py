@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from csbench.stats.intervals import wilson
-from csbench.stats.transition import Transition, logistic_posterior
+from csbench.stats.transition import Array, Transition, fit_transition, logistic_posterior
 
 FEWEST_TRIALS = 40  # an interval from fewer is not trusted to end the search
 SMALLEST_BATCH = 8
@@ -51,18 +51,42 @@ class Search:
                 self._bracket = (below, size) if success == self.rising else (size, above)
         self.batch = self._next_batch()
 
+    def answer(self, confidence: float = 0.95) -> Transition:
+        """The size to report, with its interval. If the estimate is NaN, an end may be a bound."""
+        if self.status == "above range":
+            return Transition(math.nan, self.highest, math.inf, status="above range")
+        if self.status == "below range":
+            return Transition(math.nan, -math.inf, self.lowest, status="below range")
+        if not self.trials or self.status == "skipped":
+            return Transition(math.nan, -math.inf, math.inf)
+        first, last = sorted(self._difficulty([self.lowest, self.highest]))
+        fit = self._in_sizes(fit_transition(*self._counts(), self.level, confidence, (first, last)))
+        return fit._replace(low=fit.low or -math.inf)
+
     def fit(self, confidence: float = 0.95) -> Transition | None:
-        """In sizes. None until there are successes and failures, at two sizes or more."""
-        sizes = sorted(self.trials)
-        if len(sizes) < 2 or not 0 < self.wins.total() < self.trials.total():
+        """The plain logistic fit, in sizes, which places the trials and ends the search.
+
+        It is None until there are successes and failures, at two sizes or more.
+        """
+        if len(self.trials) < 2 or not 0 < self.wins.total() < self.trials.total():
             return None
-        sign = -1 if self.rising else 1
+        return self._in_sizes(logistic_posterior(*self._counts(), self.level, confidence))
+
+    def _difficulty(self, sizes: list[int]) -> Array:
+        """The logarithm of the size, with the sign that makes success fall along it."""
+        return (-1 if self.rising else 1) * np.log(sizes)
+
+    def _counts(self) -> tuple[Array, Array, Array]:
+        sizes = sorted(self.trials)
         wins, trials = (
             np.array([c[size] for size in sizes], float) for c in (self.wins, self.trials)
         )
-        fit = logistic_posterior(sign * np.log(sizes), wins, trials, self.level, confidence)
+        return self._difficulty(sizes), wins, trials
+
+    def _in_sizes(self, fit: Transition) -> Transition:
+        sign = -1 if self.rising else 1
         low, high = sorted(math.exp(sign * end) for end in (fit.low, fit.high))
-        return Transition(math.exp(sign * fit.estimate), low, high, fit.width)
+        return fit._replace(estimate=math.exp(sign * fit.estimate), low=low, high=high)
 
     def _next_batch(self) -> list[int]:
         done, (below, above) = self.trials.total(), self._bracket

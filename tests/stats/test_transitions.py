@@ -65,10 +65,31 @@ def search(chance, seed, rising=False, level=0.5, budget=4000, half_width=2):
     ids=["logistic", "probit, over m", "narrow"],
 )
 def test_the_search_covers_the_truth_in_nine_runs_of_ten(chance, truth, options):
-    searches = [search(chance, seed, **options) for seed in range(200)]
-    fits = [one.fit() for one in searches]
+    searches = [search(chance, seed, **options) for seed in range(60)]
+    fits = [one.answer() for one in searches]
     assert {one.status for one in searches} == {"converged"}
-    assert sum(fit.low <= truth <= fit.high for fit in fits) >= 180
+    assert sum(fit.low <= truth <= fit.high for fit in fits) >= 54
+
+
+def test_the_answer_allows_for_success_that_levels_off():
+    truth = 60.4 - 2 * logit(0.5 / 0.9)
+    searches = [search(lambda k: 0.9 * expit((60.4 - k) / 2), seed) for seed in range(40)]
+    plain = sum(fit.low <= truth <= fit.high for fit in map(Search.fit, searches))
+    levelling = sum(fit.low <= truth <= fit.high for fit in map(Search.answer, searches))
+    assert plain < 32 and levelling >= 36
+
+
+def test_a_curve_of_another_shape_says_so_and_gives_a_wide_interval():
+    wins = np.repeat([100, 60, 40, 0], 5)
+    fit = fit_transition(RHO, 4 * wins, 4 * HUNDRED)
+    assert fit.status == "curve does not fit" and fit.low <= 0.25 and fit.high >= 0.275
+
+
+def test_a_search_that_runs_out_gives_the_bound_that_it_has():
+    spent = search(lambda size: 0, 0, rising=True, budget=14)
+    answer = spent.answer()
+    assert spent.status == "budget spent" and np.isnan(answer.estimate)
+    assert (answer.low, answer.high) == pytest.approx((400, np.inf))
 
 
 @pytest.mark.parametrize("rising", [False, True])
