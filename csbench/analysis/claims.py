@@ -2,7 +2,8 @@
 
 A claim is reproduced if the 95% interval lies within its bounds in every cell. It is not
 reproduced if some interval lies wholly outside them, at a confidence raised for the number of
-cells (Bonferroni). Anything else is inconclusive.
+cells (Bonferroni). A claim on `max` or `min` needs no interval: one trial refutes it. What is
+left is inconclusive, or underpowered if the paper's own sample could not have decided it.
 """
 
 from dataclasses import dataclass
@@ -13,20 +14,24 @@ import pandas as pd
 
 from csbench.analysis.estimates import estimate, published_axes, with_published
 from csbench.analysis.study import Study, select
-from csbench.analysis.wording import describe, interval_text, number
-from csbench.config.views import FITTED, Claim
+from csbench.analysis.wording import describe, interval_text, number, quantity
+from csbench.config.views import EXTREMES, Claim
 
-Verdict = Literal["reproduced", "not reproduced", "inconclusive"]
+Verdict = Literal["reproduced", "not reproduced", "underpowered", "inconclusive"]
 FEWEST_TRIALS = 5  # in a cell; with fewer, no interval is trusted
+SHOWN = ["estimate", "low", "high", "published", "trials", "inside", "outside"]
 
 
 @dataclass(frozen=True)
 class Finding:
+    """A claim's verdict. `cause` is None only if the claim is reproduced."""
+
     experiment: str
     claim: str
     verdict: Verdict
     published: str
     measured: str
+    cause: str | None
     cells: list[dict[str, Any]]
 
 
@@ -34,43 +39,58 @@ def check(study: Study) -> list[Finding]:
     return [judge(study, claim) for claim in study.config.claims]
 
 
-def judge(study: Study, claim: Claim) -> Finding:
+def judge(study: Study, claim: Claim, titled: bool = False) -> Finding:
+    """`titled` words the finding with the titles of figures, and not the config's names."""
     cells, keys = _against_bounds(study, claim, 0.95)
-    if len(cells) > 1 and cells["outside"].any():
-        cells["outside"] = _against_bounds(study, claim, 1 - 0.05 / len(cells))[0]["outside"]
-    verdict: Verdict = "inconclusive"
+    joint = cells  # with intervals that hold for all cells at once
+    if len(cells) > 1 and not cells["inside"].all():
+        joint = _against_bounds(study, claim, 1 - 0.05 / len(cells))[0]
+        cells["outside"] = joint["outside"]
     complete = _complete(study, claim, cells)
+    verdict: Verdict = "inconclusive"
+    causes = [claim.cause]
     if cells["outside"].any():
         verdict = "not reproduced"
     elif complete and cells["inside"].all():
         verdict = "reproduced"
-    name = study.config.name
-    if cells.empty:
-        return Finding(name, claim.claim, verdict, _asked(claim, None), "no trials", [])
-    telling = cells.sort_values(["outside", "inside", "margin"], ascending=[False, True, True])
-    worst = telling.iloc[0]
-    measured = _measured(worst)
-    if len(cells) > 1:
-        varying = {key: worst[key] for key in keys if cells[key].nunique() > 1}
-        tally = f"holds in {cells['inside'].sum()} of {len(cells)} cells"
-        tally += f", fails in {cells['outside'].sum()}" if cells["outside"].any() else ""
-        measured = f"{measured} at {describe(varying)}; {tally}"
-    measured += "" if complete else "; some trials are missing"
-    shown = cells[[*keys, "estimate", "low", "high", "published", "trials", "inside", "outside"]]
-    shown = shown.replace([np.inf, -np.inf], np.nan).astype(object)
-    records = shown.where(shown.notna(), None).to_dict("records")
-    return Finding(name, claim.claim, verdict, _asked(claim, worst), measured, records)
+    elif complete and (reason := _underpowered(claim, joint[~cells["inside"]])):
+        verdict, causes = "underpowered", [reason, claim.cause]
+    cause = " ".join(filter(None, causes)) or "cause unknown"
+    words = study if titled else None
+    worst, measured = None, "no trials"
+    if not cells.empty:
+        telling = cells.sort_values(["outside", "inside", "margin"], ascending=[False, True, True])
+        worst = telling.iloc[0]
+        measured = _measured(claim, worst) + _tally(cells, worst, keys, words)
+        measured += "" if complete else "; some trials are missing"
+    shown = cells[[*keys, *SHOWN]].astype(object).replace([np.inf, -np.inf], np.nan)
+    return Finding(
+        study.config.name,
+        claim.claim,
+        verdict,
+        _asked(claim, worst, words),
+        measured,
+        None if verdict == "reproduced" else cause,
+        shown.astype(object).where(shown.notna(), None).to_dict("records"),
+    )
+
+
+def _on_every_trial(claim: Claim) -> bool:
+    return claim.statistic in EXTREMES and claim.measure == "value"
 
 
 def _against_bounds(
     study: Study, claim: Claim, confidence: float
 ) -> tuple[pd.DataFrame, list[str]]:
+    """The cells, with their bounds `least` and `most` and whether they lie inside or outside."""
     found = estimate(study, claim, published_axes(claim), confidence)
     cells = with_published(found, claim)
     if claim.published:
         cells = cells.dropna(subset="published")
     elif claim.near is not None:
         cells["published"] = cells["donoho_tanner"] if claim.near == "donoho_tanner" else claim.near
+    if _on_every_trial(claim):
+        cells["low"] = cells["high"] = cells["estimate"]
     cells.loc[cells["note"] == "lower bound", "high"] = np.inf
     low, high = cells["low"], cells["high"]
     if claim.within is not None:
@@ -83,10 +103,46 @@ def _against_bounds(
     if claim.better_than:
         least, inside, outside = 0, low > 0, high <= 0
     trusted = (cells["trials"] >= FEWEST_TRIALS) & (cells["failed"] == 0)
-    margin = np.minimum(cells["estimate"] - least, most - cells["estimate"])
+    # No further trial can take back one that broke the bound.
+    broken = _on_every_trial(claim) & (low > most if claim.statistic == "max" else high < least)
     return cells.assign(
-        inside=inside & trusted, outside=outside & trusted, margin=margin
+        least=least,
+        most=most,
+        trusted=trusted,
+        inside=inside & trusted,
+        outside=(outside & trusted) | broken,
+        margin=np.minimum(cells["estimate"] - least, most - cells["estimate"]),
     ), found.keys
+
+
+def _underpowered(claim: Claim, cells: pd.DataFrame) -> str | None:
+    """Why the paper's sample is too small for the claim in all these open cells, if it is.
+
+    Its sampling error is our own, scaled to its number of trials. A published value is too
+    uncertain if that error exceeds the tolerance and covers the gap to ours. A bound is too close
+    if every value that our interval allows lies within that error of it.
+    """
+    size = claim.published_trials
+    if not size or not (cells["trusted"] & (cells["trials"] >= size)).all():
+        return None
+    ours = (cells["high"] - cells["low"]) / 2
+    theirs = cells["published_error"].fillna(ours * np.sqrt(cells["trials"] / size))
+    if claim.within is not None:
+        gap, room = (
+            (cells["estimate"] - cells["published"]).abs(),
+            cells["most"] - cells["published"],
+        )
+        too_small = (theirs > room) & (gap <= np.hypot(theirs, ours))
+        why = "which exceeds the tolerance and covers the gap to the measured value"
+    else:
+        too_small = (
+            np.minimum(cells["high"] - cells["least"], cells["most"] - cells["low"]) < theirs
+        )
+        why = "and the measured value is surely no further than that inside the bound"
+    if not (too_small & np.isfinite(theirs)).all():
+        return None
+    error = f"{'at least ' * (len(cells) > 1)}± {number(theirs.min(), 2)}"
+    return f"The paper's {size} trials leave a sampling error of {error}, {why}."
 
 
 def _complete(study: Study, claim: Claim, cells: pd.DataFrame) -> bool:
@@ -101,28 +157,36 @@ def _complete(study: Study, claim: Claim, cells: pd.DataFrame) -> bool:
     return bool(select(study.planned, where).index.isin(study.trials["series"].unique()).all())
 
 
-def _asked(claim: Claim, cell: Any) -> str:
+def _asked(claim: Claim, cell: Any, study: Study | None) -> str:
     """The published side of a claim, in the cell that is shown."""
-    quantity = {"value": claim.metric, "transition": "transition"}.get(claim.measure)
-    quantity = f"{claim.measure} of {claim.metric}" if claim.measure in FITTED else quantity
+    name = quantity(claim, study) + (":" if study or claim.comparison else "")
     if claim.better_than:
-        return f"gain in {quantity} over {claim.comparison} above 0"
-    if rival := claim.comparison:
-        quantity = (
-            f"solves to pay back against {rival}"
-            if claim.payback
-            else f"{quantity} {rival.how} that of {rival}:"
-        )
+        return f"{name} above 0"
     if claim.within is not None:
         value = "the published values" if cell is None else number(cell["published"], 4)
+        if cell is not None and pd.notna(cell["published_error"]):
+            value += f" (its own error {number(cell['published_error'])})"
         room = f"{100 * claim.within:g}%" if claim.relative else number(claim.within)
-        return f"{quantity} {value} ± {room}"
+        return f"{name} {value} ± {room}"
     limits = (("at least", claim.at_least), ("at most", claim.at_most))
-    return f"{quantity} {' and '.join(f'{w} {v:g}' for w, v in limits if v is not None)}"
+    return f"{name} {' and '.join(f'{w} {v:g}' for w, v in limits if v is not None)}"
 
 
-def _measured(cell: pd.Series) -> str:
+def _measured(claim: Claim, cell: pd.Series) -> str:
     text = interval_text(cell)
+    if _on_every_trial(claim):
+        extreme = "largest" if claim.statistic == "max" else "least"
+        text += f", the {extreme} of {cell['trials']:.0f} trials"
     if cell["failed"]:
         return f"{text}, without {cell['failed']:.0f} failed trials"
-    return text if cell["trials"] >= FEWEST_TRIALS else f"{text}, from too few trials"
+    return text if cell["trusted"] or cell["outside"] else f"{text}, from too few trials"
+
+
+def _tally(cells: pd.DataFrame, shown: pd.Series, keys: list[str], study: Study | None) -> str:
+    """Which of several cells is shown, and in how many the claim holds."""
+    if len(cells) == 1:
+        return ""
+    varying = {key: shown[key] for key in keys if cells[key].nunique() > 1}
+    failures = f", fails in {cells['outside'].sum()}" if cells["outside"].any() else ""
+    held = f"holds in {cells['inside'].sum()} of {len(cells)} cells"
+    return f" at {describe(varying, study)}; {held}{failures}"

@@ -1,15 +1,17 @@
 """The quantity that a figure or a claim asks for, with its interval, in each cell."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from csbench.analysis.study import Study, groups, select
+from csbench.analysis.metrics import RATES, decibels
+from csbench.analysis.pairs import with_rivals
+from csbench.analysis.study import Study, distinct_problems, groups, select
 from csbench.analysis.transitions import transitions
-from csbench.config.views import FITTED, View
+from csbench.config.views import EXTREMES, FITTED, View
 from csbench.stats import intervals
 from csbench.stats.intervals import UNKNOWN, Interval
 
@@ -19,7 +21,10 @@ RESULT = ["estimate", "low", "high", "trials", "failed", "note"]
 
 @dataclass(frozen=True)
 class Estimates:
-    """`table` has a row for each combination of `keys`, and the columns of RESULT."""
+    """`table` has a row for each combination of `keys`, and the columns of RESULT.
+
+    `trials` counts distinct problems, and `failed` the failed trials that the estimate leaves out.
+    """
 
     table: pd.DataFrame
     keys: list[str]
@@ -31,69 +36,98 @@ def estimate(
     """The cells are those of `keys`, the view's x, and every other axis that varies."""
     keys = list(dict.fromkeys([*keys, *([view.x] if view.x else [])]))
     if view.measure == "transition":
-        table, keys = transitions(study, view, keys, confidence)
-        return Estimates(table, keys)
-    trials = select(study.trials, view.where)
+        return Estimates(*transitions(study, view, keys, confidence))
     if view.comparison:
-        trials = _paired(study, trials, view)
+        same = [*study.vocabulary.axes, "trial"]
+        metrics = ["seconds", "setup_seconds"] if view.payback else [_averaged(view)[0]]
+        needed = study.trials[[*same, "draw", "_period", "failed", "fault", *metrics]]
+        trials = with_rivals(study, needed, view, same)
+        trials = trials.assign(failed=trials["failed"] | trials["failed_rival"])
+    else:
+        trials = select(study.trials, view.where)
     keys += study.free_axes(trials, keys)
     if view.measure in FITTED:
         keys.remove(str(view.x))
     rows = [at | _cell(study, cell, view, confidence) for at, cell in groups(trials, keys)]
     table = pd.DataFrame(rows, columns=[*keys, *RESULT]).astype(trials[keys].dtypes.to_dict())
-    return Estimates(table.astype(dict.fromkeys(RESULT[:-1], float)), keys)
+    table = table.astype(dict.fromkeys(RESULT[:-1], float))
+    table[["low", "high"]] = table[["low", "high"]].clip(*_range(study, view))
+    return Estimates(table, keys)
 
 
-def _paired(study: Study, trials: pd.DataFrame, view: View) -> pd.DataFrame:
-    """The trials other than the rival's, each with the rival's values for the same signal."""
-    assert view.comparison
-    _, axis, rival = view.comparison
-    metrics = ["seconds", "setup_seconds"] if view.payback else [view.metric]
-    instance = [name for name in (*study.vocabulary.axes, "trial") if name != axis]
-    theirs = select(study.trials, {axis: [rival]})[[*instance, "failed", *metrics]]
-    pairs = trials[trials[axis] != rival].merge(theirs, on=instance, suffixes=("", "_rival"))
-    return pairs.assign(failed=pairs["failed"] | pairs["failed_rival"])
+def _averaged(view: View) -> tuple[str, Callable[[Any], Any]]:
+    """The column to average, and what turns that mean into the metric."""
+    if view.metric == "nmse_db" and view.statistic == "mean":
+        return "nmse", decibels
+    return "seconds" if view.payback else view.metric, np.asarray
+
+
+def _range(study: Study, view: View) -> tuple[float, float]:
+    """The least and the most that the view's quantity can be."""
+    metric = study.vocabulary.metrics[view.metric]
+    if view.measure in FITTED:
+        return -np.inf, np.inf
+    if view.payback or view.over:
+        return 0 if view.payback or metric.least >= 0 else -np.inf, np.inf
+    if view.comparison:
+        return metric.least - metric.most, metric.most - metric.least
+    return metric.least, metric.most
 
 
 def _cell(study: Study, cell: pd.DataFrame, view: View, confidence: float) -> dict[str, Any]:
-    metric = "seconds" if view.payback else view.metric
-    scored = cell.dropna(subset=[metric, f"{metric}_rival"] if view.comparison else [metric])
-    interval, count = UNKNOWN, len(scored)
-    if count and view.measure in FITTED:
-        interval = fitted(scored, view, confidence)
-        count = scored.groupby(view.x).size().min()
+    column = _averaged(view)[0]
+    columns = [column, f"{column}_rival"] if view.comparison else [column]
+    scored = cell.dropna(subset=columns)
+    along = [str(view.x)] if view.measure in FITTED else []
+    problems = distinct_problems(scored, columns, along)
+    interval, count = UNKNOWN, len(problems)
+    if count and along:
+        interval = _fitted(scored if view.statistic in EXTREMES else problems, view, confidence)
+        count = problems.groupby(view.x).size().min()
+    elif count and view.statistic in EXTREMES:
+        interval = UNKNOWN._replace(estimate=float(scored[column].agg(view.statistic)))
     elif count and view.comparison:
-        interval = _compared(study, scored, view, confidence)
+        interval = _compared(study, problems, view, confidence)
     elif count:
-        interval = _level(scored, view, confidence)
-    note = "lower bound" if metric == "rip" and not scored["exact"].all() else ""
-    failed = 0 if metric == "success" else cell["failed"].sum()  # those left out of the estimate
+        interval = _typical(problems, view, confidence)
+    note = (
+        "lower bound"
+        if column == "rip" and not view.comparison and not scored["exact"].all()
+        else ""
+    )
+    left_out = cell.index.size - len(scored)
+    failed = min(left_out, (cell["failed"] | cell["fault"].notna()).sum())
     return {**interval._asdict(), "trials": count, "failed": failed, "note": note}
 
 
-def _level(cell: pd.DataFrame, view: View, confidence: float) -> Interval:
-    values = cell[view.metric].to_numpy(float)
-    if view.statistic == "min":
-        return UNKNOWN._replace(estimate=values.min())
+def _typical(cell: pd.DataFrame, view: View, confidence: float) -> Interval:
+    """The mean, the median or the rate."""
+    column, scale = _averaged(view)
+    values = cell[column].to_numpy(float)
     if view.statistic == "median":
         return intervals.median(values, cell["draw"], confidence)
-    method = intervals.rate if view.metric == "success" else intervals.mean
-    return method(values, cell["draw"], confidence)
+    if column in RATES:
+        return intervals.rate(values, cell["draw"], confidence)
+    return intervals.jackknife(lambda means: scale(means[:, 0]), values, cell["draw"], confidence)
 
 
 def _compared(study: Study, cell: pd.DataFrame, view: View, confidence: float) -> Interval:
+    """The ratio or the difference of two means. For `better_than`, a gain is positive."""
     if view.payback:
         return _payback(cell, confidence)
-    pair = cell[[view.metric, f"{view.metric}_rival"]].to_numpy(float)
+    (column, scale), draws = _averaged(view), cell["draw"]
+    pair = cell[[column, f"{column}_rival"]].to_numpy(float, copy=True)
     if view.over:
-        return intervals.jackknife(lambda v: v[:, 0] / v[:, 1], pair, cell["draw"], confidence)
-    method = intervals.rate_difference if view.metric == "success" else intervals.mean
-    gain = pair[:, 0] - pair[:, 1]
-    if view.metric in ("rel_error", "residual"):
-        gain[np.abs(gain) < ROUNDING] = 0
+        return intervals.jackknife(lambda v: v[:, 0] / v[:, 1], pair, draws, confidence)
+    if column in ("rel_error", "residual", "nmse"):
+        norms = np.sqrt(pair) if column == "nmse" else pair
+        tied = np.abs(norms[:, 0] - norms[:, 1]) < ROUNDING
+        pair[tied, 1] = pair[tied, 0]
     if not view.minus and not study.vocabulary.metrics[view.metric].higher_is_better:
-        gain = -gain
-    return method(gain, cell["draw"], confidence)
+        pair = pair[:, ::-1]
+    if column in RATES:
+        return intervals.rate_difference(pair[:, 0] - pair[:, 1], draws, confidence)
+    return intervals.jackknife(lambda v: scale(v[:, 0]) - scale(v[:, 1]), pair, draws, confidence)
 
 
 def _payback(cell: pd.DataFrame, confidence: float) -> Interval:
@@ -104,40 +138,51 @@ def _payback(cell: pd.DataFrame, confidence: float) -> Interval:
     return Interval(*(extra / end if end > 0 else np.inf for end in ends))
 
 
-def fitted(cell: pd.DataFrame, view: View, confidence: float = 0.95) -> Interval:
+def _fitted(cell: pd.DataFrame, view: View, confidence: float) -> Interval:
     """The slope, exponent or onset of a line through the metric's value at each x."""
     cell = cell[np.isfinite(cell[view.x].astype(float))]
-    scale = np.log if view.measure == "exponent" else np.asarray
-    if view.statistic == "min":  # a minimum has no interval, so the points' scatter gives one
-        least = cell.groupby(view.x)[view.metric].min().astype(float)
-        least = least[least > 0]
-        line = intervals.fit_line(scale(least.index), scale(least), confidence)
+    column, scale = _averaged(view)
+    straighten = np.log if view.measure == "exponent" else np.asarray
+    if view.statistic in EXTREMES:  # these have no intervals, so the points' scatter gives one
+        points = _extremes(cell, view)
+        points = points[points > 0]
+        line = intervals.fit_line(straighten(points.index), straighten(points), confidence)
         return line.onset if view.measure == "onset" else line.slope
-    wide = cell.pivot(index=["draw", "trial"], columns=view.x, values=view.metric).astype(float)
+    wide = cell.pivot(index=["draw", "trial"], columns=view.x, values=column).astype(float)
     if view.measure != "slope":
-        wide = wide.loc[:, (wide.mean() > 0) & (wide.columns > 0)]
+        wide = wide.loc[:, (scale(wide.mean()) > 0) & (wide.columns > 0)]
     if wide.shape[1] < 2:
         return UNKNOWN
-    x = scale(wide.columns.to_numpy(float))
+    x = straighten(wide.columns.to_numpy(float))
     weights = (x - x.mean()) / np.sum((x - x.mean()) ** 2)
 
     def statistic(means: Any) -> Any:
-        slope = scale(means) @ weights
-        return x.mean() - means.mean(axis=1) / slope if view.measure == "onset" else slope
+        slope = straighten(scale(means)) @ weights
+        return x.mean() - scale(means).mean(axis=1) / slope if view.measure == "onset" else slope
 
     return intervals.jackknife(statistic, wide, wide.index.get_level_values("draw"), confidence)
+
+
+def _extremes(cell: pd.DataFrame, view: View) -> pd.Series:
+    """The least or largest value at each x.
+
+    An extreme depends on the number of trials. So to meet a paper's, it is taken in each whole
+    batch of the paper's size, and averaged.
+    """
+    count = cell["trial"].max() + 1
+    size = min(getattr(view, "published_trials", None) or count, count)
+    whole = cell[cell["trial"] < count - count % size]
+    batches = whole.groupby([view.x, whole["trial"] // size])[view.metric].agg(view.statistic)
+    return batches.astype(float).groupby(level=0).mean()
 
 
 def with_published(found: Estimates, view: View) -> pd.DataFrame:
     """The table, with the columns `published` and `published_error` where the view has them."""
     table = found.table.assign(published=np.nan, published_error=np.nan)
     for values in view.published:
-        rows = pd.Series(True, table.index)
-        for axis, chosen in values.where.items():
-            rows &= table[axis].isin(chosen) if axis in table else True
-        for x, y, error in zip(
-            values.x, values.y, values.error or [np.nan] * len(values.x), strict=True
-        ):
+        rows = table.index.isin(select(table, values.where).index)
+        errors = values.error or [np.nan] * len(values.x)
+        for x, y, error in zip(values.x, values.y, errors, strict=True):
             table.loc[rows & (table[view.x] == x), ["published", "published_error"]] = y, error
     return table
 

@@ -8,15 +8,25 @@ import pandas as pd
 from csbench.config.model import Config
 
 EXACT = 1e-8  # a relative error that only rounding leaves
+RATES = ("success", "exact_support")  # the metrics that are 0 or 1, and 0 for a failed trial
 
 
 def with_metrics(trials: pd.DataFrame, config: Config) -> pd.DataFrame:
-    """A failed trial is not a success. A skipped one is missing."""
+    """The trials with more columns. A failed trial is not a success.
+
+    A trial that was skipped, or whose matrix or signal failed, says nothing about the solver.
+    """
     trials = trials.assign(failed=trials["status"].isin(["error", "timeout"]))
     if "rel_error" not in trials:
         return trials
-    recovered = (trials["rel_error"] <= config.success).astype(float)
-    trials["success"] = recovered.where(trials["status"] != "skipped")
+    tried = (trials["status"] == "ok") | (trials["failed"] & trials["fault"].isna())
+    trials["exact_support"] = trials["exact_support"].fillna(0).where(tried)
+    if config.success == "support":
+        trials["success"] = trials["exact_support"]
+    else:
+        trials["success"] = (trials["rel_error"] <= config.success).astype(float).where(tried)
+    trials["nmse"] = trials["rel_error"] ** 2
+    trials["nmse_db"] = decibels(trials["nmse"])
     if "unrecoverable" not in trials:
         return trials
     v = trials["unrecoverable"]
@@ -29,6 +39,11 @@ def with_metrics(trials: pd.DataFrame, config: Config) -> pd.DataFrame:
         ratios = map(bound_ratio, traced["trace_error"], traced["unrecoverable"])
         trials["bound_ratio"] = pd.Series(list(ratios), traced.index, float)
     return trials
+
+
+def decibels(power: Any) -> Any:
+    """An error of exactly zero gives -400 dB, which is far below any that rounding leaves."""
+    return 10 * np.log10(np.maximum(power, 1e-40))
 
 
 def contraction(trace: Any) -> float:
@@ -51,9 +66,11 @@ def cosamp_bound(iterations: Any, v: float) -> Any:
 
 
 def bound_ratio(trace: Any, v: float) -> float:
+    """The largest ratio of an iteration's error to that bound."""
     bound = np.maximum(cosamp_bound(np.arange(1, len(trace) + 1), v), EXACT)
     return float(np.max(trace / bound, initial=0))
 
 
 def rises(residuals: Any) -> int:
+    """The number of iterations that raise the residual by more than rounding."""
     return int(np.sum(residuals[1:] > residuals[:-1] * (1 + 1e-9)))

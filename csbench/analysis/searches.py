@@ -1,7 +1,6 @@
 """What each boundary search found."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,13 +8,20 @@ import pandas as pd
 
 from csbench.kinds.boundary import TransitionSearch
 
+SUPPORT_FOUND = 0.75  # a solver that finds this share of the support is held back by noise alone
+
 
 def search_table(
-    probes: Sequence[TransitionSearch], planned: pd.DataFrame, confidence: float = 0.95
+    probes: list[TransitionSearch],
+    planned: pd.DataFrame,
+    trials: pd.DataFrame,
+    success: float | str,
 ) -> pd.DataFrame:
     """`estimate`, `low` and `high` are of the `quantity`: rho in a search over k, or else m."""
     axes = planned.loc[[probe.largest.key for probe in probes]].reset_index(drop=True)
-    found = pd.DataFrame([_finding(probe, confidence) for probe in probes])
+    found = pd.DataFrame(
+        [outcome(probe) | {"advice": _advice(probe, trials, success)} for probe in probes]
+    )
     over_m = found["quantity"] == "m"
     axes["m"] = axes["m"].astype("Int64").mask(over_m, np.ceil(found["estimate"]).astype("Int64"))
     axes["delta"] = axes["delta"].mask(over_m)
@@ -24,25 +30,39 @@ def search_table(
     return pd.concat([axes, found], axis=1).assign(probe=probes)
 
 
-def _finding(probe: TransitionSearch, confidence: float) -> dict[str, Any]:
+def outcome(probe: TransitionSearch, confidence: float = 0.95) -> dict[str, Any]:
+    """One search's estimate and interval, and why it ended."""
     search = probe.search
-    status, fit = search.status or "unfinished", search.fit(confidence)
-    sizes = [math.nan, -math.inf, math.inf]
-    if status == "above range":
-        sizes[1] = search.highest
-    elif status == "below range":
-        sizes[2] = search.lowest
-    elif fit and status != "skipped":  # nothing is extrapolated beyond the sizes allowed
-        sizes = [fit.estimate, fit.low, fit.high]
-        inside = [search.lowest <= size <= search.highest for size in sizes]
-        sizes = np.where(inside, sizes, [math.nan, -math.inf, math.inf]).tolist()
+    answer = search.answer(confidence)
+    sizes = (answer.estimate, max(answer.low, 0), answer.high)
     estimate, low, high = sizes if probe.over_m else map(probe.rho, sizes)
+    misfit = answer.status == "curve does not fit"
     return {
         "estimate": estimate,
         "low": low,
         "high": high,
         "quantity": "m" if probe.over_m else "rho",
         "level": search.level,
-        "status": status,
+        "status": answer.status if misfit else search.status or "unfinished",
         "trials": search.trials.total(),
     }
+
+
+def _advice(probe: TransitionSearch, trials: pd.DataFrame, success: float | str) -> str:
+    """What to change, if the easiest problem fails only because noise leaves too large an error."""
+    search = probe.search
+    if not probe.largest.cell.noise_model or not math.isnan(search.answer().estimate):
+        return ""
+    name, easiest = ("m", search.highest) if probe.over_m else ("k", search.lowest)
+    ids = [trial.id for trial in probe.trials if getattr(trial.series.cell, name) == easiest]
+    rows = trials[trials["id"].isin(ids) & (trials["status"] == "ok")]
+    if rows.empty or rows["support_recall"].median() < SUPPORT_FOUND:
+        return ""
+    failures = rows[rows["success"] == 0]
+    if len(failures) <= (1 - search.level) * len(rows) or success == "support":
+        return ""
+    error = failures["rel_error"].median()
+    return (
+        f"the noise forbids an error of {success:g}: it leaves {error:.2g} even at "
+        f"{name} = {easiest}; set `success: {4 * error:.1g}` or `success: support`"
+    )

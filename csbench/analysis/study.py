@@ -1,30 +1,36 @@
 """An experiment's current trials, with their axes and metrics as columns."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import logging
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from csbench.analysis.metrics import with_metrics
 from csbench.analysis.searches import search_table
 from csbench.config.model import Config
-from csbench.config.views import Where
+from csbench.config.views import Where, as_name
 from csbench.design.series import Series
+from csbench.design.sweeps import Sweep
 from csbench.design.vocabulary import Vocabulary
 from csbench.kinds.boundary import BoundaryPlan
+from csbench.problems.cell import Component
 from csbench.results.folder import Results
 
 MODES = ("drop_mode", "saturation_mode")
+SIZES = ("m", "n", "delta", "k", "rho")
 
 
 @dataclass(frozen=True)
 class Study:
-    """Text axes are categories, in the config's order."""
+    """All that estimates and figures are made from. Text axes are categories in config order."""
 
     config: Config
     vocabulary: Vocabulary
+    sweeps: Sequence[Sweep]
+    series: dict[str, Series]  # by the key in the column `series` of the frames below
     trials: pd.DataFrame
     planned: pd.DataFrame  # a row for each series that the config names
     searches: pd.DataFrame | None  # a row for each boundary search
@@ -33,26 +39,59 @@ class Study:
     @classmethod
     def of(cls, results: Results, columns: Sequence[str] | None = None) -> "Study":
         """`columns` limits what is read, for a run with very many trials."""
-        config, plan = results.experiment.config, results.plan
+        config, vocabulary = results.experiment.config, results.experiment.vocabulary
         table, missing = results.read(columns)
-        vocabulary = results.experiment.vocabulary
-        planned = _planned(plan.series.values(), vocabulary)
+        series = results.plan.series
+        planned = _planned(series, vocabulary)
         table = table.filter(table["current"])
+        position = planned.index.get_indexer(table["series"].to_pandas().astype(str))
         stored = table.drop_columns([n for n in table.column_names if n in planned]).to_pandas()
         axes = planned if columns is None else planned[["solver"]]
-        position = planned.index.get_indexer(stored["series"].astype(str))
         trials = pd.concat([axes.iloc[position].reset_index(drop=True), stored], axis=1)
-        searches = None
-        if isinstance(plan, BoundaryPlan):
-            searches = search_table(plan.probes, planned)
-        return cls(config, vocabulary, with_metrics(trials, config), planned, searches, missing)
+        trials, searches = with_metrics(trials, config), None
+        if isinstance(results.plan, BoundaryPlan):
+            searches = search_table(results.plan.probes, planned, trials, config.success)
+        return cls(
+            config,
+            vocabulary,
+            results.experiment.sweeps,
+            series,
+            trials,
+            planned,
+            searches,
+            missing,
+        )
+
+    def warn_of_gaps(self) -> None:
+        """Log what makes the evidence less than the config's `trials` suggests."""
+        warn, name = logging.getLogger("csbench").warning, self.config.name
+        if self.missing:
+            warn("%s lacks %d of its trials; `csbench run` adds them", name, self.missing)
+        periods = self.trials["_period"][self.trials["trial"] >= self.trials["_period"]]
+        if len(periods):
+            message = "%s repeats its problems, so its intervals count only the %d distinct ones"
+            warn(message, name, periods.min())
+
+    @cached_property
+    def solvers(self) -> dict[str, Component]:
+        """By label. Of a solver with a swept option, the first."""
+        return {one.solver.label: one.solver for one in reversed(self.series.values())}
+
+    def swept(self, role: str | None = None) -> list[str]:
+        """The axes that are swept options: all, or those of the "solver", "matrix" or "signal"."""
+        return [sweep.axis for sweep in self.sweeps if role in (None, sweep.role)]
+
+    def series_of(self, rows: pd.DataFrame) -> list[Series]:
+        return [self.series[key] for key in rows["series"].unique()]
 
     def free_axes(
         self, frame: pd.DataFrame, used: Sequence[str], ignore: Sequence[str] = ()
     ) -> list[str]:
         """The further axes that tell apart rows with equal `used` axes, so that none are pooled."""
         given = [axis for grid in self.config.grid for axis in grid.axes]
-        preferred = dict.fromkeys(("solver", "matrix", "signal", *given, *self.vocabulary.axes))
+        preferred = dict.fromkeys(
+            ("solver", "matrix", "signal", *self.swept(), *given, *self.vocabulary.axes)
+        )
         order = [axis for axis in preferred if axis in frame]
         cells = frame[order].drop_duplicates()
         free: list[str] = []
@@ -66,30 +105,23 @@ class Study:
         return free
 
 
-def _planned(series: Iterable[Series], vocabulary: Vocabulary) -> pd.DataFrame:
-    rows = {
-        one.key: one.axes
-        | {
-            "complex": one.cell.signal.name == "complex",
-            "best_exponent": _best_exponent(one),
-        }
-        for one in series
-    }
-    names = [*vocabulary.axes, "method", "complex", "best_exponent"]
-    frame = pd.DataFrame.from_dict(rows, "index")[names]
-    for axis in vocabulary.text_axes:
-        frame[axis] = pd.Categorical(frame[axis], frame[axis].unique())
-    return frame
-
-
-def _best_exponent(series: Series) -> float:
-    """The best k-term error of a p-compressible signal falls like k to this power."""
-    signal = series.cell.signal
-    return 0.5 - 1 / signal.options.get("p", 0.5) if signal.name == "compressible" else np.nan
+def _planned(series: dict[str, Series], vocabulary: Vocabulary) -> pd.DataFrame:
+    rows = {key: one.axes | {"_period": one.distinct_problems} for key, one in series.items()}
+    frame = pd.DataFrame.from_dict(rows, "index")[[*vocabulary.axes, "method", "series", "_period"]]
+    for name, axis in vocabulary.axes.items():
+        if axis.text:
+            frame[name] = pd.Categorical(frame[name], frame[name].dropna().unique())
+        else:
+            frame[name] = pd.to_numeric(frame[name])
+    return frame.astype({"series": "category", "_period": float})
 
 
 def select(frame: pd.DataFrame, where: Where) -> pd.DataFrame:
-    """The rows that `where` keeps. Trials with no fault stand in every mode of that fault."""
+    """The rows that `where` keeps.
+
+    Trials that lose no measurements stand in every mode of losing them, and a solver without a
+    swept option stands at every value of that option.
+    """
     for axis in MODES:
         modes = [mode for mode in frame[axis].unique() if mode != "none"] if axis in frame else []
         if modes and (plain := frame[axis] == "none").any():
@@ -98,7 +130,9 @@ def select(frame: pd.DataFrame, where: Where) -> pd.DataFrame:
             frame = pd.concat([frame[~plain], *copies]).astype({axis: categories})
     for axis, values in where.items():
         if axis in frame:
-            frame = frame[frame[axis].isin(values)]
+            named = isinstance(frame[axis].dtype, pd.CategoricalDtype)
+            chosen = frame[axis].isin(list(map(as_name, values)) if named else values)
+            frame = frame[chosen if axis in SIZES else chosen | frame[axis].isna()]
     return frame
 
 
@@ -112,3 +146,21 @@ def groups(
         return
     for values, rows in frame.groupby(list(keys), observed=True, dropna=False):
         yield dict(zip(keys, values, strict=True)), rows
+
+
+def distinct_problems(
+    trials: pd.DataFrame, columns: Sequence[str], at: Sequence[str] = ()
+) -> pd.DataFrame:
+    """One row for each problem, with the mean of `columns` over the trials that repeat it.
+
+    A fixed matrix and a file of N signals pose the same problem every N trials, which is the
+    column `_period`. A repeat adds no evidence, except about time. `at` names axes to keep apart.
+    """
+    if (
+        any("seconds" in name for name in columns)
+        or not (trials["trial"] >= trials["_period"]).any()
+    ):
+        return trials
+    problem = (trials["trial"] % trials["_period"]).fillna(trials["trial"])
+    numbered = trials.assign(trial=problem, draw=problem)
+    return numbered.groupby([*at, "draw", "trial"], as_index=False)[list(columns)].mean()

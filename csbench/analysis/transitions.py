@@ -5,95 +5,112 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from csbench.analysis.searches import search_table
-from csbench.analysis.study import Study, groups, select
+from csbench.analysis.pairs import with_rivals
+from csbench.analysis.predictions import one_norm_theory
+from csbench.analysis.searches import outcome
+from csbench.analysis.study import Study, distinct_problems, groups, select
 from csbench.config.views import View
 from csbench.design.vocabulary import SPARSITY_AXES
 from csbench.stats.intervals import effective_trials
-from csbench.stats.theory import donoho_tanner
 from csbench.stats.transition import fit_transition
 
-COLUMNS = ["estimate", "low", "high", "trials", "failed", "note", "donoho_tanner"]
+ENDS = ["estimate", "low", "high"]
+COLUMNS = [*ENDS, "trials", "failed", "note", "donoho_tanner"]
+EASIER_WHEN_LARGER = ("m", "delta", "snapshots", "saturation")
 
 
 def transitions(
-    study: Study, view: View, keys: list[str], confidence: float = 0.95
+    study: Study, view: View, keys: list[str], confidence: float = 0.95, along: str = "rho"
 ) -> tuple[pd.DataFrame, list[str]]:
-    """A row for each combination of the keys, which grow by any other axis that varies."""
-    along = view.comparison.axis if view.comparison else "solver"
-    where = {axis: values for axis, values in view.where.items() if axis != along}
-    keys = list(dict.fromkeys([*keys, "solver", along]))
+    """A row for each combination of the keys, which grow by any other axis that varies.
+
+    On a grid, the transition is the value of the axis `along` at which success crosses the level.
+    """
+    rival, where = view.comparison, view.where
+    if rival and rival.axis in where:
+        where = where | {rival.axis: [*where[rival.axis], rival.value]}
+    keys = list(dict.fromkeys([*keys, "solver", *([rival.axis] if rival else [])]))
     if study.searches is None:
-        source = select(study.trials, where if view.comparison else view.where)
-        source = source.dropna(subset="success")
-        keys += study.free_axes(source, keys, ignore=SPARSITY_AXES)
-        rows = [at | _fit(cell, view.level, confidence) for at, cell in groups(source, keys)]
+        source = select(study.trials, where).dropna(subset=["success", along])
+        if along in SPARSITY_AXES:
+            keys += study.free_axes(source, keys, ignore=SPARSITY_AXES)
+        else:
+            keys += study.free_axes(source, [*keys, along])
+        rows = [
+            at | _fit(study, cell, along, view.level, confidence)
+            for at, cell in groups(source, keys)
+        ]
     else:
-        source = search_table(list(study.searches["probe"]), study.planned, confidence)
-        source = select(source, where if view.comparison else view.where)
-        ignore = ["m"] if (source["quantity"] == "m").any() else []
-        keys += study.free_axes(source, keys, ignore)
-        rows = [at | _found(search.iloc[0]) for at, search in groups(source, keys)]
+        source = select(study.searches, where)
+        keys += study.free_axes(source, keys, ["m"] if (source["quantity"] == "m").any() else [])
+        rows = [at | _found(study, one.iloc[0], confidence) for at, one in groups(source, keys)]
     table = pd.DataFrame(rows, columns=[*keys, *COLUMNS]).astype(source[keys].dtypes.to_dict())
     table = table.astype({name: float for name in COLUMNS if name != "note"})
-    if view.comparison:
+    if rival:
         fewer_is_better = study.searches is not None and (source["quantity"] == "m").all()
-        table = _compared(table, keys, view, fewer_is_better)
-        table = select(table, {axis: view.where[axis] for axis in view.where.keys() - where})
-    return table, keys
+        table = _compared(with_rivals(study, table, view, keys), view, fewer_is_better)
+    return table[[*keys, *COLUMNS]], keys
 
 
-def theory(row: Any) -> float:
-    """The 1-norm transition at a row's delta."""
-    if pd.isna(row["delta"]):
-        return np.nan
-    return donoho_tanner(float(row["delta"]), "complex" if row["complex"] else "signed").rho
+def _theory(study: Study, row: pd.Series) -> float:
+    theory = one_norm_theory(study.series[row["series"]])
+    return theory.rho(float(row["delta"])) if theory else np.nan
 
 
-def _fit(cell: pd.DataFrame, level: float, confidence: float) -> dict[str, Any]:
+def _fit(
+    study: Study, cell: pd.DataFrame, along: str, level: float, confidence: float
+) -> dict[str, Any]:
+    position = (cell["k"] / cell["m"] if along == "rho" else cell[along]).to_numpy(float)
     points = []
-    for _, at_k in cell.groupby("k"):
-        outcomes = at_k["success"].to_numpy()
-        size = effective_trials(outcomes, at_k["draw"], confidence)
-        points.append((at_k["k"].iloc[0] / at_k["m"].iloc[0], outcomes.mean() * size, size))
-    rho, successes, trials = np.transpose(points)
-    fit = fit_transition(rho, successes, trials, level, confidence)
-    return fit._asdict() | {
-        "trials": cell.groupby("k").size().min(),
+    for at, trials in cell.groupby(position):
+        problems = distinct_problems(trials, ["success"])
+        outcomes = problems["success"].to_numpy()
+        size = effective_trials(outcomes, problems["draw"], confidence)
+        points.append((at, outcomes.mean() * size, size, len(problems)))
+    finite = [point for point in points if np.isfinite(point[0])]
+    if not finite:
+        return {"trials": 0, "failed": 0, "note": ""}
+    x, successes, sizes, counts = np.transpose(finite)
+    trend = (x - x.mean()) @ (successes / sizes - (successes / sizes).mean())
+    easier = along in EASIER_WHEN_LARGER or (along == "noise" and study.config.noise == "snr_db")
+    if along not in ("k", "rho") and (trend > 0 if trend else easier):
+        mirrored = fit_transition(-x, successes, sizes, level, confidence)
+        estimate, low, high = -mirrored.estimate, -mirrored.high, -mirrored.low
+        sides = {"above range": "below range", "below range": "above range"}
+        status = sides.get(mirrored.status, mirrored.status)
+    else:
+        estimate, low, high, _, status = fit_transition(x, successes, sizes, level, confidence)
+    return {
+        "estimate": estimate,
+        "low": max(low, 0) if x.min() >= 0 else low,
+        "high": high,
+        "trials": counts.min(),
         "failed": 0,
-        "note": "" if fit.status == "ok" else fit.status,
-        "donoho_tanner": theory(cell.iloc[0]),
+        "note": "" if status == "ok" else status,
+        "donoho_tanner": _theory(study, cell.iloc[0]) if along == "rho" else np.nan,
     }
 
 
-def _found(search: pd.Series) -> dict[str, Any]:
-    note = "" if search["status"] == "converged" else search["status"]
-    ends = search[["estimate", "low", "high", "trials"]].to_dict()
-    return ends | {"failed": 0, "note": note, "donoho_tanner": theory(search)}
+def _found(study: Study, search: pd.Series, confidence: float) -> dict[str, Any]:
+    found = search if confidence == 0.95 else outcome(search["probe"], confidence)
+    note = "" if found["status"] == "converged" else found["status"]
+    return {name: found[name] for name in [*ENDS, "trials"]} | {
+        "failed": 0,
+        "note": "the noise forbids success" if search["advice"] else note,
+        "donoho_tanner": _theory(study, search),
+    }
 
 
-def _compared(
-    table: pd.DataFrame, keys: list[str], view: View, fewer_is_better: bool
-) -> pd.DataFrame:
+def _compared(pairs: pd.DataFrame, view: View, fewer_is_better: bool) -> pd.DataFrame:
     """Differences or ratios of transitions, whose intervals combine as if independent."""
-    assert view.comparison
-    how, axis, value = view.comparison
-    rival, on = table[axis] == value, [key for key in keys if key != axis]
-    pairs = table[~rival].merge(
-        table[rival].drop(columns=axis), "inner" if on else "cross", on or None, suffixes=("", "_")
-    )
     with np.errstate(all="ignore"):
-        ends = [["estimate", "low", "high"], ["estimate_", "low_", "high_"]]
-        (a, a_low, a_high), (b, b_low, b_high) = (pairs[names].to_numpy().T for names in ends)
-        if view.over:
-            a, a_low, a_high, b, b_low, b_high = np.log(
-                np.maximum([a, a_low, a_high, b, b_low, b_high], 0)
-            )
+        ends = pairs[ENDS + [f"{name}_rival" for name in ENDS]].to_numpy().T
+        a, a_low, a_high, b, b_low, b_high = np.log(ends) if view.over else ends
         # A transition outside the range has no estimate, but may still have one end.
         low = np.fmax(a - b - np.hypot(a - a_low, b_high - b), a_low - b_high)
         high = np.fmin(a - b + np.hypot(a_high - a, b - b_low), a_high - b_low)
         result = np.exp([a - b, low, high]) if view.over else np.array([a - b, low, high])
-    if fewer_is_better and how == "better_than":
+    if fewer_is_better and not (view.over or view.minus):
         result = -result[[0, 2, 1]]
-    pairs[["estimate", "low", "high"]] = result.T
-    return pairs.assign(trials=pairs[["trials", "trials_"]].min(axis=1))[[*keys, *COLUMNS]]
+    trials = pairs[["trials", "trials_rival"]].min(axis=1)
+    return pairs.assign(**dict(zip(ENDS, result, strict=True)), trials=trials)

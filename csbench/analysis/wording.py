@@ -1,9 +1,20 @@
-"""Numbers, intervals and cells in words."""
+"""Numbers, intervals, cells and quantities in words.
+
+Given a study, the words are a reader's, as in `δ = 0.5`. Without one, they are the config's.
+"""
 
 import math
 from typing import Any
 
 import pandas as pd
+
+from csbench.analysis.names import PROPER_NAMES, solver_name
+from csbench.analysis.study import Study
+from csbench.config.views import FITTED, View
+
+SYMBOLS = {"delta": "δ", "rho": "ρ", "solver_k": "k told", "solver_rho": "(k told)/m"}
+NOISE = {"absolute": "noise σ = {}", "relative": "‖e‖/‖Ax‖ = {}", "snr_db": "SNR = {} dB"}  # noqa: RUF001
+STATISTICS = {"mean": "", "median": "median ", "min": "least ", "max": "largest "}
 
 
 def number(value: Any, digits: int = 6) -> str:
@@ -11,32 +22,115 @@ def number(value: Any, digits: int = 6) -> str:
         return value
     if pd.isna(value):
         return "-"
-    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e12 else f"{value + 0:.{digits}g}"
+    large = 10 ** min(digits, 4) <= abs(value) < 1e12
+    return f"{value:,.0f}" if large else f"{value + 0:.{digits}g}"
+
+
+def decimals(cell: Any) -> int | None:
+    """The places that reach the second digit of the interval's width; None if no few do."""
+    width = cell["high"] - cell["low"]
+    if 1e-3 <= width < math.inf and abs(cell["estimate"]) < 1e3:
+        return min(4, max(0, 1 - math.floor(math.log10(width))))
+    return None
+
+
+def interval_parts(cell: Any, places: int | None = None) -> tuple[str, str]:
+    """The estimate and its bracketed interval, to `places` decimals or else to three digits.
+
+    With no estimate, the first part says what bound is known, and the second is empty.
+    """
+    value, low, high = (
+        number(cell[name], 3) if places is None else f"{cell[name]:z.{places}f}"
+        for name in ("estimate", "low", "high")
+    )
+    has_low, has_high = cell["low"] not in (0, -math.inf), math.isfinite(cell["high"])
+    if math.isnan(cell["estimate"]):
+        if not cell.get("trials", 1) or math.isnan(cell["low"]) or not (has_low or has_high):
+            return "-", ""
+        if has_low and has_high:
+            return f"from {low} to {high}", ""
+        return f"at least {low}" if has_low else f"at most {high}", ""
+    known = cell["low"] < cell["high"] and (has_low or has_high)
+    return value, f"[{low}, {high}]" if known else ""
 
 
 def interval_text(cell: Any) -> str:
     """An estimate, its interval and its note, to the digits that the interval supports."""
-    value, low, high, note = cell["estimate"], cell["low"], cell["high"], cell.get("note")
-    if math.isnan(value):
-        return note or "-"
-    ends = [low, high] if low < high and (math.isfinite(low) or math.isfinite(high)) else []
-    shown = [number(v, 3) for v in (value, *ends)]
-    if 1e-3 <= high - low < math.inf and abs(value) < 1e3:
-        # To the first digit of the interval's width and one more, and alike for all three.
-        places = min(4, max(0, 1 - math.floor(math.log10(high - low))))
-        shown = [f"{v:z.{places}f}" for v in (value, *ends)]
-    text = f"{shown[0]} [{shown[1]}, {shown[2]}]" if ends else shown[0]
-    return f"{text} ({note})" if note else text
+    text, note = " ".join(interval_parts(cell, decimals(cell))).strip(), cell.get("note")
+    if note:
+        return note if text == "-" else f"{text} ({note})"
+    return text
 
 
-def describe(at: dict[str, Any]) -> str:
+def value_name(axis: str, value: Any, study: Study) -> str:
+    """One value of an axis, as a legend, a tick or a table row shows it."""
+    if pd.isna(value):
+        return "-"
+    if axis == "solver":
+        return solver_name(study.solvers[value])
+    if axis in ("matrix", "signal"):
+        return PROPER_NAMES.get(value, value)
+    return "none" if value == math.inf else number(value, 4)
+
+
+def axis_symbol(axis: str, study: Study) -> str:
+    """An axis's short name, for the heading of a column."""
+    if axis == "noise":
+        return study.vocabulary.axes[axis].title
+    return SYMBOLS.get(axis, axis.replace("_", " "))
+
+
+def describe(at: dict[str, Any], study: Study | None = None) -> str:
     """Axis values, such as `omp, matrix: gaussian, k = 10`."""
 
     def one(axis: str, value: Any) -> str:
+        name = axis_symbol(axis, study) if study else axis
+        text = value_name(axis, value, study) if study else number(value, 4)
         if axis == "solver":
-            return str(value)
-        if isinstance(value, str):
-            return f"{axis}: {value}"
-        return f"{axis} = {number(value, 4)}"
+            return text
+        if axis == "noise" and study:
+            silent = value == (math.inf if study.config.noise == "snr_db" else 0)
+            return "no noise" if silent else NOISE[study.config.noise].format(text)
+        return f"{name}: {text}" if isinstance(value, str) else f"{name} = {text}"
 
-    return ", ".join(one(axis, value) for axis, value in at.items())
+    return ", ".join(one(axis, value) for axis, value in at.items() if pd.notna(value))
+
+
+def quantity(view: View, study: Study | None = None) -> str:
+    """What a figure or a claim measures, such as `median relative error` or `slope of psnr`."""
+    name = study.vocabulary.metrics[view.metric].title if study else view.metric
+    if view.measure == "transition":
+        name = _transition(view, study) if study else "transition"
+    else:
+        name = STATISTICS[view.statistic] + name
+    if view.measure in FITTED:
+        return f"{view.measure} of {name}" + (
+            f" in {axis_symbol(str(view.x), study)}" if study else ""
+        )
+    if not view.comparison:
+        return name
+    how, axis, value = view.comparison
+    rival = describe({axis: value}, study) if study else str(view.comparison)
+    if how == "payback":
+        return f"solves to pay back against {rival}"
+    return (
+        f"gain in {name} over {rival}" if how == "better_than" else f"{name} {how} that of {rival}"
+    )
+
+
+def _transition(view: View, study: Study) -> str:
+    if study.searches is None:
+        return f"ρ = k/m at {100 * view.level:g}% success"
+    searches = study.searches
+    if "k" in view.where:
+        searches = searches[searches["quantity"] == "m"]
+    sought = "m" if (searches["quantity"] == "m").all() else "ρ = k/m"
+    return f"{sought} at {100 * study.config.level:g}% success"
+
+
+def sentence(text: str) -> str:
+    """With a full stop, and a capital unless it starts with a symbol such as `m` or `δ`."""
+    first = text.split(" ")[0]
+    if len(first) > 2 and first.isascii() and first.replace("-", "").isalpha():
+        text = text[0].upper() + text[1:]
+    return text if text.endswith((".", "?", "!")) else f"{text}."

@@ -17,31 +17,43 @@ if TYPE_CHECKING:
     from csbench.analysis.study import Study
 
 FORMATS = ("png", "pdf", "svg")
-COLOURS = {"reproduced": "green", "not reproduced": "red", "inconclusive": "yellow"}
+COLOURS = {
+    "reproduced": "green",
+    "underpowered": "blue",
+    "not reproduced": "red",
+    "inconclusive": "yellow",
+}
 paths_argument = click.argument(
     "paths", metavar="[PATH...]", nargs=-1, type=click.Path(path_type=Path)
 )
+out_option = click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    default="results",
+    metavar="DIR",
+    help="Where a config's results are, as given to `run`. Default: results.",
+)
 
 
-def _studies(paths: tuple[Path, ...]) -> Iterator[tuple[Path, "Study"]]:
+def _studies(paths: tuple[Path, ...], out: Path) -> Iterator[tuple[Path, "Study"]]:
     from csbench.analysis.study import Study
     from csbench.results.folder import find_results
 
-    for results in find_results(paths):
+    for results in find_results(paths, out):
         study = Study.of(results)
-        if study.missing:
-            message = "%s lacks %d of its trials; `csbench run` adds them"
-            logging.getLogger("csbench").warning(message, results.folder, study.missing)
+        study.warn_of_gaps()
         yield results.folder, study
 
 
 @click.command()
 @paths_argument
 @click.option("--format", "formats", default="png", metavar="png,pdf,svg", help="Default: png.")
-def plot(paths: tuple[Path, ...], formats: str) -> None:
+@out_option
+def plot(paths: tuple[Path, ...], out: Path, formats: str) -> None:
     """Draw each experiment's figures and tables into its figures/.
 
-    With no PATH, every experiment directly under `results`.
+    PATH is a results folder, or a config, whose present figures, claims and `success` then
+    apply. With no PATH, every experiment directly under `results`.
     """
     forms = [form.strip().lower() for form in formats.split(",")]
     for form in forms:
@@ -50,7 +62,7 @@ def plot(paths: tuple[Path, ...], formats: str) -> None:
 
     from csbench.figures.render import save_figures
 
-    for folder, study in _studies(paths):
+    for folder, study in _studies(paths, out):
         for path in save_figures(study, folder / "figures", forms):
             click.echo(path)
 
@@ -59,11 +71,15 @@ def plot(paths: tuple[Path, ...], formats: str) -> None:
 @paths_argument
 @click.option("--json", "as_json", is_flag=True, help="Print a list of objects.")
 @click.option("--strict", is_flag=True, help="Exit 1 unless every claim is reproduced.")
-def check(paths: tuple[Path, ...], as_json: bool, strict: bool) -> None:
-    """Give the verdict on each claim in the experiments' configs."""
+@out_option
+def check(paths: tuple[Path, ...], out: Path, as_json: bool, strict: bool) -> None:
+    """Give the verdict on each claim in the experiments' configs.
+
+    PATH is a results folder or a config, as for `plot`.
+    """
     from csbench.analysis import claims
 
-    findings = [finding for _, study in _studies(paths) for finding in claims.check(study)]
+    findings = [finding for _, study in _studies(paths, out) for finding in claims.check(study)]
     tally = Counter(finding.verdict for finding in findings)
     if not findings:
         logging.getLogger("csbench").warning("there are no `claims` to check")
@@ -75,6 +91,8 @@ def check(paths: tuple[Path, ...], as_json: bool, strict: bool) -> None:
             click.echo(f"{verdict} {finding.experiment}: {finding.claim}")
             click.echo(f"{'':15} published: {finding.published}")
             click.echo(f"{'':15} measured:  {finding.measured}")
+            if finding.cause:
+                click.echo(f"{'':15} cause:     {finding.cause}")
         click.echo(", ".join(f"{count} {verdict}" for verdict, count in tally.most_common()))
     sys.exit(1 if strict and tally["reproduced"] < len(findings) else 0)
 
@@ -88,13 +106,17 @@ def check(paths: tuple[Path, ...], as_json: bool, strict: bool) -> None:
     metavar="FILE",
     help="Default: report.html.",
 )
-def report(paths: tuple[Path, ...], output: Path) -> None:
-    """Write the verdicts, figures and provenance as one HTML page."""
+@out_option
+def report(paths: tuple[Path, ...], out: Path, output: Path) -> None:
+    """Write the verdicts, figures and provenance as one HTML page.
+
+    PATH is a results folder or a config, as for `plot`.
+    """
     from csbench.figures.report import report as page
     from csbench.files import check_output, write_bytes
     from csbench.results.folder import find_results
 
-    experiments = find_results(paths)
+    experiments = find_results(paths, out)
     check_output(output, [], [".html", ".htm"])
     write_bytes(output, page(experiments).encode())
     click.echo(output)

@@ -1,5 +1,6 @@
 """The `figures` and `claims` of a config: what to show, and what to test."""
 
+import json
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -24,13 +25,22 @@ EXTREMES = ("min", "max")
 
 Where = dict[str, Many[Any]]
 # A solver's label, or one value of another axis, as in {saturation_mode: keep}.
-Rival = Text | Annotated[dict[str, str | float], Field(min_length=1, max_length=1)]
+Rival = Text | Annotated[dict[str, str | bool | int | float], Field(min_length=1, max_length=1)]
 Statistic = Literal["mean", "median", "min", "max"]
 Inches = Annotated[Number, Field(ge=1, le=40)]
 Limits = Annotated[list[Number | None], Field(min_length=2, max_length=2)]
 FigureType = Literal[
     "curve", "table", "phase", "fastest", "convergence", "images", "boundary", "democracy"
 ]
+
+
+def as_name(value: Any) -> str:
+    """A value as an axis of names holds it: `true` and `[1, 2]` of a swept option become text."""
+    return (
+        value
+        if isinstance(value, str)
+        else json.dumps(value, sort_keys=True, separators=(",", ":"))
+    )
 
 
 class Comparison(NamedTuple):
@@ -110,7 +120,9 @@ class View(Section):
             if not self.x:
                 raise InputError(f"the {self.measure} needs the axis `x`", ("measure",))
             if self.published or self.comparison or self.statistic == "median":
-                raise InputError(f"the {self.measure} is of one solver's mean, min or max", ("measure",))
+                raise InputError(
+                    f"the {self.measure} is of one solver's mean, min or max", ("measure",)
+                )
         if self.measure == "transition" and self.payback:
             raise InputError("a transition has no payback", ("payback",))
         if self.published and not self.x:
@@ -184,6 +196,22 @@ class FigureSpec(View):
     """The width and height of the whole figure, in inches."""
     columns: Count | None = None
     """The number of panels side by side."""
+
+    @property
+    def plane(self) -> tuple[str, str]:
+        """The two axes of a phase diagram: those given, or else their usual partners."""
+        x = self.x or {"delta": "rho", "m": "k", "k": "m"}.get(self.y or "", "delta")
+        return x, self.y or {"delta": "rho", "rho": "delta", "k": "m"}.get(x, "k")
+
+    @model_validator(mode="after")
+    def _possible_limits(self) -> Self:
+        for side, limits in (("x", self.xlim), ("y", self.ylim)):
+            ends = [end for end in limits or () if end is not None]
+            if len(ends) == 2 and ends[0] == ends[1]:
+                raise InputError("the two ends are the same", (f"{side}lim",))
+            if side in self.log and any(end <= 0 for end in ends):
+                raise InputError("a logarithmic axis must stay above 0", (f"{side}lim",))
+        return self
 
 
 class Claim(View):

@@ -1,11 +1,13 @@
 """Checking a config's figures and claims against its plan, before anything runs."""
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from csbench.config.views import FITTED, FigureSpec, View, Where
+from csbench.config.views import FITTED, Claim, FigureSpec, View, Where, as_name
 from csbench.design.experiment import Experiment
 from csbench.design.series import Series
+from csbench.design.view_keys import idle_keys
 from csbench.design.vocabulary import SPARSITY_AXES
 from csbench.errors import InputError, located, unknown
 
@@ -20,27 +22,65 @@ FIGURE_KINDS = {  # the kinds of experiment that a type of figure can show, if n
     "democracy": ("democracy",),
 }
 
+Values = dict[str, list[Any]]  # those that each axis takes
+
 
 def check_views(experiment: Experiment, series: Iterable[Series]) -> None:
+    """Raises InputError for a figure or claim that cannot be drawn or judged.
+
+    A key without effect is refused too. In a stored folder, which must open, it only warns.
+    """
     config = experiment.config
     if not config.figures and not config.claims:
         return
+    values = _axis_values(experiment, series)
+    names: list[str] = []
+    for section, views in (("figures", config.figures), ("claims", config.claims)):
+        for index, view in enumerate(views):
+            with located(section, index):
+                _check(experiment, view, values, experiment.live)
+                if isinstance(view, FigureSpec) and view.name:
+                    if view.name.lower() in map(str.lower, names):
+                        raise InputError(f"two figures are named {view.name!r}", ("name",))
+                    names.append(view.name)
+                if isinstance(view, Claim) and view.figure and view.figure not in names:
+                    raise InputError(unknown("figure name", view.figure, names), ("figure",))
+
+
+def check_figure(experiment: Experiment, figure: FigureSpec, series: Iterable[Series]) -> None:
+    """The same for one figure that is not in the config."""
+    _check(experiment, figure, _axis_values(experiment, series), strict=True)
+
+
+def _axis_values(experiment: Experiment, series: Iterable[Series]) -> Values:
     rows = [one.axes for one in series]
-    axes = experiment.vocabulary.axes
-    values = {axis: list(dict.fromkeys(row[axis] for row in rows)) for axis in axes}
-    names: set[str] = set()
-    for index, figure in enumerate(config.figures):
-        with located("figures", index):
-            _check_figure(experiment, figure, values)
-            if figure.name and figure.name.lower() in names:
-                raise InputError(f"two figures are named {figure.name!r}", ("name",))
-            names.add((figure.name or "").lower())
-    for index, claim in enumerate(config.claims):
-        with located("claims", index):
-            _check_view(experiment, claim, values, metric=True)
+    return {
+        axis: list(dict.fromkeys(row[axis] for row in rows if row[axis] is not None))
+        for axis in experiment.vocabulary.axes
+    }
 
 
-def _check_figure(experiment: Experiment, figure: FigureSpec, values: dict[str, list[Any]]) -> None:
+def _check(experiment: Experiment, view: View, values: Values, strict: bool) -> None:
+    if isinstance(view, FigureSpec):
+        _check_figure(experiment, view, values)
+    else:
+        _check_view(experiment, view, values, metric=True)
+    for key, reason in (*idle_keys(experiment, view), *_unmatched(experiment, view, values)):
+        if strict:
+            raise InputError(reason, (key,))
+        logging.getLogger("csbench").warning("%s: `%s` %s", experiment.config.name, key, reason)
+
+
+def _unmatched(experiment: Experiment, view: View, values: Values) -> Iterator[tuple[str, str]]:
+    """Published values that lie at no point of the grid would never be shown."""
+    if view.x and not (experiment.config.kind == "boundary" and view.x in ("m", "rho")):
+        for x in (x for published in view.published for x in published.x):
+            if x not in values[view.x]:
+                yield "published", f"has a value at {view.x} = {x:g}, which is not in the grid"
+                return
+
+
+def _check_figure(experiment: Experiment, figure: FigureSpec, values: Values) -> None:
     config = experiment.config
     if config.kind not in FIGURE_KINDS.get(figure.type, (config.kind,)):
         raise InputError(f"{figure.type} needs `kind: {FIGURE_KINDS[figure.type][0]}`", ("type",))
@@ -54,30 +94,38 @@ def _check_figure(experiment: Experiment, figure: FigureSpec, values: dict[str, 
         raise InputError("fastest needs `survey`, the trials that time each region", ("type",))
     plain = figure.type in ("curve", "table")
     _check_view(experiment, figure, values, metric=plain or "metric" in figure.model_fields_set)
-    for key, axes in (("by", [figure.by]), ("panels", figure.panels or [])):
-        for axis in axes:
+    for key, axes in (("by", [figure.by]), ("panels", figure.panels or []), ("y", [figure.y])):
+        for axis in filter(None, axes):
             _check_axis(experiment, axis, key)
     for key, metrics in (("beside", figure.beside or []), ("reference", [figure.reference])):
         for metric in filter(None, metrics):
             _check_metric(experiment, metric, key)
-    used = [axis for axis in (figure.x, figure.by, *(figure.panels or [])) if axis]
+    for index, guide in enumerate(figure.guides):
+        with located("guides", index, "where"):
+            _check_values(experiment, guide.where, values)
+    used = [*filter(None, (figure.x, plain and figure.by, *(figure.panels or [])))]
     if len(set(used)) < len(used):
         raise InputError("x, by and panels must be different axes")
+    if figure.type == "phase" and (
+        figure.x == figure.plane[1] or {*figure.plane} & {*(figure.panels or [])}
+    ):
+        raise InputError("x, y and panels must be different axes")
     derived = figure.comparison or figure.statistic == "median" or figure.measure != "value"
     if figure.fit and (figure.x in experiment.vocabulary.text_axes or derived):
-        raise InputError("a fit is of one solver's mean or min, along numbers", ("fit",))
+        raise InputError("a fit is of one solver's mean, min or max, along numbers", ("fit",))
 
 
-def _check_view(
-    experiment: Experiment, view: View, values: dict[str, list[Any]], metric: bool
-) -> None:
+def _check_view(experiment: Experiment, view: View, values: Values, metric: bool) -> None:
     if metric:
         _check_metric(experiment, view.metric, "metric")
     if view.x:
         _check_axis(experiment, view.x, "x")
     if view.measure in FITTED and view.x in experiment.vocabulary.text_axes:
         raise InputError(f"the {view.measure} needs an axis of numbers", ("x",))
-    if view.measure == "transition" and (view.metric != "success" or view.x in SPARSITY_AXES):
+    found_by_search = experiment.config.kind == "boundary" and view.x == "k"
+    if view.measure == "transition" and (
+        view.metric != "success" or (view.x in SPARSITY_AXES and not found_by_search)
+    ):
         raise InputError("a transition is where `success` falls with k: x must be another axis")
     with located("where"):
         _check_values(experiment, view.where, values)
@@ -86,9 +134,12 @@ def _check_view(
             _check_values(experiment, published.where, values)
     if rival := view.comparison:
         with located(rival.how):
-            if rival.axis not in PAIRED:
-                raise InputError(unknown("axis to compare along", rival.axis, PAIRED))
+            paired = (*PAIRED, *experiment.vocabulary.swept)
+            if rival.axis not in paired:
+                raise InputError(unknown("axis to compare along", rival.axis, paired))
             _check_values(experiment, {rival.axis: [rival.value]}, values)
+    if view.over and view.metric == "nmse_db":
+        raise InputError("decibels are compared with `minus`; a ratio needs `nmse`", ("over",))
     if view.payback and "setup_seconds" not in experiment.vocabulary.metrics:
         raise InputError(f"`kind: {experiment.config.kind}` has no setup to pay back", ("payback",))
 
@@ -105,10 +156,10 @@ def _check_axis(experiment: Experiment, name: str, key: str) -> None:
         raise InputError(unknown("axis", name, experiment.vocabulary.axes), (key,))
 
 
-def _check_values(experiment: Experiment, where: Where, values: dict[str, list[Any]]) -> None:
+def _check_values(experiment: Experiment, where: Where, values: Values) -> None:
     for axis, chosen in where.items():
         _check_axis(experiment, axis, axis)
-        for value in chosen:
+        for value in map(as_name, chosen) if experiment.vocabulary.axes[axis].text else chosen:
             searched = experiment.config.kind == "boundary" and axis in SEARCHED
             if value not in values[axis] and not (searched and isinstance(value, int | float)):
                 valid = [v if isinstance(v, str) else f"{v:.12g}" for v in values[axis]]

@@ -1,173 +1,213 @@
 """A metric against an axis: a line for each solver, with intervals, in panels."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from csbench.analysis.estimates import estimate, published_axes, with_published
+from csbench.analysis.metrics import RATES
 from csbench.analysis.study import Study, groups, select
-from csbench.analysis.wording import describe, interval_text, number
-from csbench.config.views import FigureSpec
-from csbench.figures import style
-from csbench.figures.line_styles import PUBLISHED, REFERENCE, LineStyle, line_styles, sample
-from csbench.figures.output import FigureOutput, quantity
+from csbench.analysis.wording import describe, quantity, sentence
+from csbench.config.views import EXTREMES, FigureSpec
+from csbench.figures import guides, panels, style
+from csbench.figures.fits import with_fits
+from csbench.figures.grouping import lines_of, swept_in_lines
+from csbench.figures.line_styles import REFERENCE
+from csbench.figures.lines import Line, draw_lines, make_room
+from csbench.figures.output import FigureOutput, only
 
 MOST_PANELS = 12  # in one file
-OPEN: dict[str, Any] = {"markerfacecolor": "white"}
 
 
-def curves(study: Study, spec: FigureSpec) -> Iterator[FigureOutput]:
+class Panel(NamedTuple):
+    title: str
+    view: FigureSpec  # narrowed to this panel
+    rows: pd.DataFrame  # its estimates
+    measured: bool = True  # if not, the rows hold published values
+
+
+def curves(study: Study, spec: FigureSpec, into: panels.Into = None) -> Iterator[FigureOutput]:
     views = [spec, *map(spec.of_metric, spec.beside or [])]
     keys = [*(spec.panels or []), spec.by, *published_axes(spec)]
     found = [estimate(study, view, keys) for view in views]
-    panel_axes = [key for key in found[0].keys if key not in (spec.by, spec.x)]
     tables = [with_published(one, view) for one, view in zip(found, views, strict=True)]
-    cells = [at for at, _ in groups(tables[0], panel_axes)]
-    per_page = max(1, MOST_PANELS // len(views))
+    in_lines = [spec.by, spec.x, *swept_in_lines(study, spec, tables[0])]
+    cells = _panel_cells(study, tables[0], [key for key in found[0].keys if key not in in_lines])
+    per_page = max(1, MOST_PANELS // (len(views) + spec.published_panel))
     for start in range(0, len(cells), per_page):
-        page = cells[start : start + per_page]
+        page = []
+        for at in cells[start : start + per_page]:
+            for view, table in zip(views, tables, strict=True):
+                narrowed = view.model_copy(update={"where": view.where | only(at)})
+                page += _with_published_panel(
+                    Panel(describe(at, study), narrowed, select(table, only(at)))
+                )
         suffix = f"-{start // per_page + 1}" if len(cells) > per_page else ""
-        yield _page(study, spec, list(zip(views, tables, strict=True)), page, suffix)
+        yield _page(study, spec, page, suffix, into)
+
+
+def _panel_cells(study: Study, table: pd.DataFrame, axes: list[str]) -> list[dict[str, Any]]:
+    """Solvers that lack a swept option need no panel where they can join those that have it."""
+    cells = [at for at, _ in groups(table, axes)]
+
+    def joins(at: dict[str, Any], other: dict[str, Any]) -> bool:
+        blank = [axis for axis in at if axis in study.swept() and pd.isna(at[axis])]
+        same = all(other[axis] == at[axis] for axis in at if axis not in blank)
+        return same and any(pd.notna(other[axis]) for axis in blank)
+
+    return [at for at in cells if not any(joins(at, other) for other in cells)]
+
+
+def _with_published_panel(panel: Panel) -> list[Panel]:
+    if not (panel.view.published_panel and panel.view.published):
+        return [panel]
+    rows, lead = panel.rows.dropna(subset="published"), f"{panel.title}, " if panel.title else ""
+    y, error = rows["published"], rows["published_error"]
+    theirs = rows.assign(estimate=y, low=y - error, high=y + error, note="")
+    return [
+        panel._replace(title=f"{lead}measured"),
+        Panel(f"{lead}published", panel.view, theirs, measured=False),
+    ]
 
 
 def _page(
-    study: Study,
-    spec: FigureSpec,
-    metrics: list[tuple[FigureSpec, pd.DataFrame]],
-    cells: list[dict[str, Any]],
-    suffix: str,
+    study: Study, spec: FigureSpec, page: list[Panel], suffix: str, into: panels.Into
 ) -> FigureOutput:
-    columns = len(metrics) if len(metrics) > 1 and len(cells) > 1 else None
-    shared = len(metrics) == 1 and not spec.fit
-    figure, grid = style.panel_grid(len(cells) * len(metrics), columns, sharey=shared)
-    panels, data, fit_lines = iter(grid), [], 0
-    entries: dict[str, Any] = {}
-    for at in cells:
-        where = {axis: [value] for axis, value in at.items()}
-        for view, table in metrics:
-            axes, rows = next(panels), select(table, where)
-            view = view.model_copy(update={"where": view.where | where})
-            lines = _lines(axes, study, view, rows)
-            if view.fit:
-                rows, lines = _with_fits(study, view, rows, lines)
-                style.legend_under(axes, lines)
-                fit_lines = max(fit_lines, len(lines))
-            else:
-                entries |= lines
-            entries |= _notes(rows) | style.draw_marks(axes, view.marks)
-            _finish(axes, study, view, rows, describe(at))
-            data.append(rows.assign(metric=view.metric))
-    style.make_room(figure, grid, fit_lines)
-    style.legend_below(figure, entries)
-    caption = f"{quantity(study, spec)} against {study.vocabulary.axes[str(spec.x)].title}"
-    bars = "" if spec.statistic == "min" else ", with 95% intervals"
+    one_scale = not (spec.beside or spec.fit)
+    figure, grid = panels.make_panels(
+        spec, len(page), into, _columns(spec, len(page)), sharey=one_scale
+    )
+    axis, intervals = (
+        study.vocabulary.axes[str(spec.x)],
+        spec.intervals and spec.statistic not in EXTREMES,
+    )
+    lines = [_lines(study, panel) for panel in page]
+    backdrop: dict[str, Any] = {}
+    for axes, panel, its_lines in zip(grid, page, lines, strict=True):
+        make_room(axes, its_lines, intervals, _log_upright(spec, panel.view))
+        backdrop |= _backdrop(axes, study, spec, panel)
+    _scale(grid, study, spec, page)
+    legend, data = {}, []
+    for axes, panel, its_lines in zip(grid, page, lines, strict=True):
+        legend |= draw_lines(axes, its_lines, intervals, joined=not axis.text)
+        panels.set_title(axes, panel.title)
+        if panel.measured:
+            _say_if_bare(axes, study, panel)
+            rows = (
+                with_fits(axes, study, panel.view, panel.rows, its_lines)
+                if spec.fit
+                else panel.rows
+            )
+            data.append(rows.assign(metric=panel.view.metric))
+    quantities = [quantity(panel.view, study) for panel in page]
+    panels.label_panels(grid, spec, axis.title, quantities)
+    # A solver without a swept option is drawn in several panels, but is one row of the data.
+    table = pd.concat(data).drop_duplicates()
+    notes = "Bars are 95% intervals." * intervals
+    notes += " Failed trials are left out." * bool(table["failed"].any())
     return FigureOutput(
-        f"{caption[0].upper()}{caption[1:]}{bars}.", pd.concat(data), figure, suffix=suffix
+        sentence(f"{' and '.join(dict.fromkeys(quantities))} against {axis.title}"),
+        table,
+        figure,
+        suffix=suffix,
+        legend=_with_empty_lines_named(legend, lines) | backdrop,
+        notes=notes.strip(),
+        where={
+            name: list(table[name].unique())
+            for name in study.vocabulary.axes
+            if suffix and name in table
+        },
     )
 
 
-def _lines(axes: Axes, study: Study, view: FigureSpec, rows: pd.DataFrame) -> dict[str, Any]:
-    palette, entries = line_styles(study, view.by), {}
-    for index, (at, line) in enumerate(lines := list(groups(rows, [view.by]))):
-        line_style, x = palette[at[view.by]], line[view.x]
-        if (
-            view.x in study.vocabulary.text_axes
-        ):  # side by side, since nothing lies between two names
-            x = x.cat.codes + 0.5 * (index + 0.5) / len(lines) - 0.25
-        draw_line(
-            axes,
-            x.to_numpy(float),
-            line,
-            line_style,
-            joined=view.x not in study.vocabulary.text_axes,
-        )
-        known = line["published"].notna().to_numpy()
-        if known.any():
-            axes.plot(x[known], line["published"][known], **line_style._asdict(), **PUBLISHED)
-        label = at[view.by] if view.by in study.vocabulary.text_axes else describe(at)
-        if line["estimate"].isna().all():
-            label += " (no results)"
-        entries[label] = sample(line_style)
-    if view.reference and view.x not in study.vocabulary.text_axes:
-        of_problem = view.of_metric(view.reference)
-        level = estimate(study, of_problem).table.groupby(view.x)["estimate"].mean()
+def _columns(spec: FigureSpec, count: int) -> int | None:
+    """A cell's panels stand in a row, unless they are few enough to stack in one column."""
+    in_cell = 1 + len(spec.beside or []) + spec.published_panel
+    if spec.published_panel or 1 < in_cell < count:
+        return in_cell
+    return (1 if count <= 4 else 2) if spec.fit else None
+
+
+def _lines(study: Study, panel: Panel) -> list[Line]:
+    view = panel.view
+    rows = panel.rows.drop(columns="published") if view.published_panel else panel.rows
+    return lines_of(
+        study, rows, str(view.x), view.by, swept_in_lines(study, view, rows), "x" in view.log
+    )
+
+
+def _with_empty_lines_named(legend: dict[str, Any], lines: list[list[Line]]) -> dict[str, Any]:
+    empty = {line.label for panel in lines for line in panel}
+    empty -= {line.label for panel in lines for line in panel if not line.is_empty}
+    return {label + " (no results)" * (label in empty): one for label, one in legend.items()}
+
+
+def _is_rate(view: FigureSpec) -> bool:
+    return view.metric in RATES and view.measure == "value" and not view.comparison
+
+
+def _log_upright(spec: FigureSpec, view: FigureSpec) -> bool:
+    """Beside other metrics, a rate or decibels keep their linear scale."""
+    return "y" in spec.log and not (
+        spec.beside and (_is_rate(view) or view.metric in ("nmse_db", "psnr"))
+    )
+
+
+def _backdrop(axes: Axes, study: Study, spec: FigureSpec, panel: Panel) -> dict[str, Any]:
+    """Everything in a panel that is not an estimate. Guides and levels go with the first metric."""
+    view, rows, x, first = panel.view, panel.rows, str(spec.x), panel.view.metric == spec.metric
+    entries = guides.draw_marks(axes, [mark for mark in spec.marks if first or mark.y is None])
+    if first:
+        entries |= guides.draw_guides(axes, spec, rows)
+    if view.reference and first:
+        level = estimate(study, view.of_metric(view.reference)).table
+        level = level.groupby(x, observed=True)["estimate"].mean().reset_index()
+        at, look = panels.positions(level[x], rows[x], "x" in spec.log), REFERENCE._asdict()
         (entries[study.vocabulary.metrics[view.reference].title],) = axes.plot(
-            level, "--", color=REFERENCE.color
+            at, level["estimate"], **look
         )
     if view.comparison and not view.payback:
-        axes.axhline(1 if view.over else 0, color="0.5", linewidth=0.8)
+        axes.axhline(1 if view.over else 0, color="0.5", linewidth=0.6, zorder=1.5)
+    elif view.measure == "transition":
+        source = select(study.planned if study.searches is None else study.searches, view.where)
+        entries |= guides.draw_transitions(axes, study, source, x, "rho")
+        axes.update_datalim(
+            [(0, y) for y in rows["donoho_tanner"].dropna() if x == "delta"], updatex=False
+        )
+    entries |= guides.draw_least_error(axes, study, view)
+    n = select(study.planned, view.where)["n"]
+    if x == "m" and n.nunique() == 1 and rows["m"].max() > n.iloc[0]:
+        span = axes.axvspan(n.iloc[0], rows["m"].max(), color="0.93", zorder=0.2, linewidth=0)
+        entries["m > n: no compression"] = span
     return entries
 
 
-def draw_line(
-    axes: Axes, x: Any, line: pd.DataFrame, line_style: LineStyle, joined: bool = True
-) -> None:
-    """Points with their intervals. A lower bound gets an open marker."""
-    y, low, high = (line[name].to_numpy(float) for name in ("estimate", "low", "high"))
-    axes.plot(x, y, linestyle="-" if joined else "", **line_style._asdict())
-    closed = np.isfinite(low) & np.isfinite(high)
-    bars = axes.vlines(
-        x[closed], low[closed], high[closed], color=line_style.color, linewidth=0.9, alpha=0.7
-    )
-    bars.set_zorder(1.5)
-    bound = (line["note"] == "lower bound").to_numpy()
-    axes.plot(x[bound], y[bound], linestyle="", **line_style._asdict(), **OPEN)
-
-
-def _notes(rows: pd.DataFrame) -> dict[str, Any]:
-    grey, notes = LineStyle("0.3", "o"), {}
-    if rows["published"].notna().any():
-        notes["published"] = sample(grey, **PUBLISHED)
-    if (rows["note"] == "lower bound").any():
-        notes["open marker: only a lower bound"] = sample(grey, linestyle="", **OPEN)
-    if rows["failed"].any():
-        notes["trials that failed are left out"] = sample(LineStyle("none", ""))
-    return notes
-
-
-def _with_fits(
-    study: Study, view: FigureSpec, rows: pd.DataFrame, lines: dict[str, Any]
-) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Each line's fitted slope or exponent, in the data and in the legend."""
-    fitting = view.model_copy(update={"measure": view.fit, "published": []})
-    fits = estimate(study, fitting, [view.by]).table
-    texts = [interval_text(fit) for _, fit in fits.iterrows()]
-    if view.reference:
-        reference = estimate(study, fitting.of_metric(view.reference)).table
-        texts.append(number(reference["estimate"].mean(), 3))
-    entries = {
-        f"{label}: {view.fit} {text}": line
-        for (label, line), text in zip(lines.items(), texts, strict=False)
-    }
-    theory = select(study.planned, view.where)["best_exponent"].dropna().unique()
-    if len(theory) == 1 and (view.x, view.fit, view.metric) == ("k", "exponent", "rel_error"):
-        entries[f"theory: 1/2 − 1/p = {theory[0]:.3g}"] = sample(LineStyle("none", ""))
-    names = {"estimate": view.fit, "low": f"{view.fit}_low", "high": f"{view.fit}_high"}
-    return rows.merge(fits[[view.by, *names]].rename(columns=names), "left", view.by), entries
-
-
-def _finish(axes: Axes, study: Study, view: FigureSpec, rows: pd.DataFrame, title: str) -> None:
-    x = rows[view.x]
-    axes.set_title(style.wrapped(title, 48))
-    axes.set(
-        xlabel=study.vocabulary.axes[str(view.x)].title,
-        ylabel=style.wrapped(quantity(study, view), 40),
-    )
-    if view.x in study.vocabulary.text_axes:
-        names = x.drop_duplicates()
-        axes.set_xticks(names.cat.codes, [style.wrapped(name, 14) for name in names])
-        axes.set_xlim(names.cat.codes.min() - 0.5, names.cat.codes.max() + 0.5)
-    elif pd.api.types.is_integer_dtype(x):
-        axes.xaxis.set_major_locator(
-            MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+def _scale(grid: list[Axes], study: Study, spec: FigureSpec, page: list[Panel]) -> None:
+    if not spec.beside:  # one metric has one scale
+        corners = np.concatenate(
+            [[axes.dataLim.y0, axes.dataLim.y1, axes.dataLim.minposy] for axes in grid]
         )
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
-    rate = view.metric == "success" and view.measure == "value" and not view.comparison
-    if rate:
-        axes.set_ylim(-0.03, 1.03)
-    can_log = {"x": view.x not in study.vocabulary.text_axes and x.min() > 0, "y": not rate}
-    style.log_scale(axes, [name for name in view.log if can_log[name]])
+        for axes in grid if not spec.fit else ():
+            axes.update_datalim([(0, y) for y in corners[np.isfinite(corners)]], updatex=False)
+    for axes, panel in zip(grid, page, strict=True):
+        axes.autoscale_view()
+        panels.set_ticks(axes, "x", study, panel.rows[spec.x], "x" in spec.log)
+        if _log_upright(spec, panel.view):
+            style.log_scale(axes, "y", grid)
+        elif _is_rate(panel.view):
+            axes.set_ylim(-0.04, 1.04)
+        panels.set_limits(axes, spec, upright=panel.view.metric == spec.metric)
+
+
+def _say_if_bare(axes: Axes, study: Study, panel: Panel) -> None:
+    view, rows = panel.view, panel.rows
+    if study.searches is None and panels.say_what_is_wrong(axes, select(study.trials, view.where)):
+        return
+    if rows["estimate"].isna().all():
+        reasons = ", ".join(rows["note"][rows["note"] != ""].unique())
+        style.say(axes, f"no estimate: {reasons}" if reasons else "no trial has this metric")
+    elif rows[view.x].nunique() == 1 and not study.vocabulary.axes[str(view.x)].text:
+        style.say(axes, f"one point only: {describe({str(view.x): rows[view.x].max()}, study)}")

@@ -13,7 +13,7 @@ def default_figures(study: Study) -> list[FigureSpec]:
         return [FigureSpec(type=kind, name=kind)]
     text = study.vocabulary.text_axes
     varying = [axis for axis in study.free_axes(planned, ["solver"]) if axis not in text]
-    x = min(varying, key=PREFERRED.index, default=None)
+    x = next((axis for axis in (*PREFERRED, *varying) if axis in varying), None)
     if kind == "rip":
         x = next((axis for axis in ("m", "delta") if axis in varying), x)
         return [
@@ -21,12 +21,13 @@ def default_figures(study: Study) -> list[FigureSpec]:
                 name="rip", type="curve" if x else "table", metric="rip", beside=["coherence"], x=x
             )
         ]
+    own = list(study.config.metrics)
     figures = [FigureSpec(type="convergence", name="convergence")] if study.config.trace else []
     if study.trials["picture"].notna().any():
         figures.append(FigureSpec(type="images", name="images"))
         figures.append(FigureSpec(type="curve" if x else "table", name="psnr", metric="psnr", x=x))
     if x is None:
-        beside = ["rel_error", "residual", "seconds"]
+        beside = ["rel_error", "residual", "seconds", *own]
         return [
             *figures,
             FigureSpec(name="success", x="matrix"),
@@ -44,6 +45,7 @@ def default_figures(study: Study) -> list[FigureSpec]:
         if len(planned[["matrix", "signal", "m", "n", "k"]].drop_duplicates()) <= 2 * MOST_PANELS:
             figures.append(FigureSpec(name="noise", metric="rel_error", x="noise"))
         figures.append(FigureSpec(type="table", name="noise-table", metric="rel_error", x="noise"))
+    figures += [FigureSpec(metric=name, x=x) for name in own]
     log = "xy" if x == "n" else "y"
     return [
         *figures,

@@ -1,51 +1,65 @@
 """The rows that every trial can lose, against the rows there are."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from csbench.analysis.study import Study, groups, select
-from csbench.analysis.wording import describe, interval_text
+from csbench.analysis.wording import describe, interval_text, value_name
 from csbench.config.views import FigureSpec
-from csbench.figures import style
+from csbench.figures import panels
+from csbench.figures.fits import fit_text
+from csbench.figures.guides import draw_marks
 from csbench.figures.line_styles import LineStyle, line_styles, sample
+from csbench.figures.margins import side_key
 from csbench.figures.output import FigureOutput
 from csbench.stats.intervals import fit_line
 
 
-def democracy(study: Study, spec: FigureSpec) -> Iterator[FigureOutput]:
+def democracy(study: Study, spec: FigureSpec, into: panels.Into = None) -> Iterator[FigureOutput]:
     """Lines are fitted where D > 0. Where some trial fails even with every row, D is drawn as 0."""
     trials = select(study.trials, spec.where)
     trials = trials[trials["status"] != "skipped"]
-    panels = list(groups(trials, ["solver", *study.free_axes(trials, ["solver", "m"])]))
-    if not panels:
+    keys = list(dict.fromkeys([*(spec.panels or []), "solver"]))
+    cells = list(groups(trials, keys + study.free_axes(trials, [*keys, "m"])))
+    if not cells:
         return
-    figure, grid = style.panel_grid(len(panels), size=(4.8, 3.7), sharex=True, sharey=True)
+    figure, grid = panels.make_panels(spec, len(cells), into, 1 if len(cells) <= 4 else 2)
+    sets = {
+        "max_drop_random": (
+            "one random set of rows",
+            {"markerfacecolor": "white", "linestyle": "--"},
+        ),
+        "max_drop_all": (f"all {study.config.subsets} sets", {"marker": "s", "markersize": 2.8}),
+    }
+    legend: dict[str, Any] = {
+        name: sample(LineStyle("0.3", "o"), **look) for name, look in sets.values()
+    }
     palette, points, fits = line_styles(study, "solver"), [], []
-    for axes, (at, rows) in zip(grid, panels, strict=True):
-        colour, entries = palette[at["solver"]].color, {}
-        drops = rows[["max_drop_random", "max_drop_all"]].fillna(-1)  # where a trial failed
-        least = drops.groupby(rows["m"]).min()
+    for axes, (at, rows) in zip(grid, cells, strict=True):
+        least = rows[list(sets)].fillna(-1).groupby(rows["m"]).min()  # -1 where a trial failed
         points.append(least.reset_index().assign(**at))
-        for metric, sets, face, dashes in (
-            ("max_drop_random", "one random set", "white", "--"),
-            ("max_drop_all", f"all {study.config.subsets} sets", colour, "-"),
-        ):
-            D = least[metric]
+        key = []
+        for metric, (name, changes) in sets.items():
+            D, look = least[metric], LineStyle(palette[at["solver"]].color, "o")._asdict() | changes
             line = fit_line(D.index[D > 0], D[D > 0])
             ends = np.array([line.onset.estimate, D.index.max()])
-            axes.plot(ends, line.intercept + line.slope.estimate * ends, dashes, color=colour, lw=1)
-            axes.plot(D.clip(lower=0), "o", color=colour, markerfacecolor=face)
+            axes.plot(ends, line.intercept + line.slope.estimate * ends, **look | {"marker": ""})
+            axes.plot(D.clip(lower=0), **look | {"linestyle": ""})
+            start = (
+                f"\nfrom m = {line.onset.estimate:.0f}" if np.isfinite(line.onset.estimate) else ""
+            )
+            key.append((sample(LineStyle("0", "o"), **look), fit_text(*line.slope) + start))
             slope, onset = (interval_text(v._asdict()) for v in (line.slope, line.onset))
-            fit = f"slope {line.slope.estimate:.3f}, starts at M = {line.onset.estimate:.0f}"
-            label = sets if np.isnan(line.intercept) else f"{sets}: {fit}"
-            entries[label] = sample(LineStyle(colour, "o"), markerfacecolor=face, ls=dashes, lw=1)
-            fits.append(at | {"rows kept": sets, "slope": slope, "M at D = 0": onset})
-        axes.set(
-            title=describe(at), xlabel="measurements M", ylabel="measurements that may be lost, D"
-        )
-        style.legend_under(axes, entries | style.draw_marks(axes, spec.marks))
-    style.make_room(figure, grid, 2 + len(spec.marks))
+            names = {axis: value_name(axis, value, study) for axis, value in at.items()}
+            fits.append(names | {"rows kept": name, "slope": slope, "m at D = 0": onset})
+        side_key(axes, "slope", key)
+        legend |= draw_marks(axes, spec.marks)
+        panels.set_title(axes, describe(at, study))
+        panels.set_limits(axes, spec)
+        panels.say_what_is_wrong(axes, rows)
+    panels.label_panels(grid, spec, "measurements m", ["rows that may be lost, D"] * len(grid))
     caption = "The largest D at which every trial is recovered, and lines fitted where D > 0."
-    yield FigureOutput(caption, pd.concat(points), figure, pd.DataFrame(fits).astype(str))
+    yield FigureOutput(caption, pd.concat(points), figure, pd.DataFrame(fits), legend=legend)

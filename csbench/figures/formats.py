@@ -1,35 +1,38 @@
-"""Tables as terminal text, Markdown, LaTeX and CSV. Users' text stays text in each."""
+"""Tables as terminal text, Markdown and CSV. Users' text stays text in each."""
 
 import re
+from collections.abc import Iterable
 
 import pandas as pd
 
-LATEX = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # after a line break or a rule, [ and * would be taken as its options
-    "]": "{]}",
-    "*": "{*}",
-    "±": r"$\pm$",
-}
+NUMBER = re.compile(
+    r"(?:at least |at most )?(?:-?[\d,.]+(?:e[-+]\d+)?%?|-?inf|never|-)(?= [\[(±*]|$)"
+)
 
 
-def _cells(table: pd.DataFrame) -> list[list[str]]:
+def split_number(text: str) -> tuple[str, str]:
+    """A cell's leading number and what follows it, such as an interval; or "" and the cell."""
+    found = NUMBER.match(text)
+    return (found[0], text[found.end() :].strip()) if found else ("", text)
+
+
+def is_numeric(cells: Iterable[str]) -> bool:
+    """Whether most of a column's cells start with a number, so that it is aligned to the right."""
+    starts = [bool(split_number(cell)[0]) for cell in cells if cell != "-"]
+    return 2 * sum(starts) >= len(starts)
+
+
+def cell_texts(table: pd.DataFrame) -> list[list[str]]:
     return [[str(value) for value in row] for row in (table.columns, *table.to_numpy())]
 
 
-def _padded(rows: list[list[str]]) -> list[list[str]]:
+def padded(rows: list[list[str]]) -> list[list[str]]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [[cell.ljust(width) for cell, width in zip(row, widths, strict=True)] for row in rows]
 
 
 def terminal(table: pd.DataFrame) -> str:
-    return "\n".join("  ".join(row).rstrip() for row in _padded(_cells(table)))
+    return "\n".join("  ".join(row).rstrip() for row in padded(cell_texts(table)))
 
 
 def markdown(table: pd.DataFrame, caption: str) -> str:
@@ -37,19 +40,11 @@ def markdown(table: pd.DataFrame, caption: str) -> str:
         text = re.sub(r"([\\`*_|$~#]|\](?=[(\[]))", r"\\\1", text)
         return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
-    head, *body = _padded([[escaped(cell) for cell in row] for row in _cells(table)])
-    rows = [head, ["-" * len(cell) for cell in head], *body]
+    head, *body = padded([[escaped(cell) for cell in row] for row in cell_texts(table)])
+    right = [is_numeric(map(str, table.iloc[:, index])) for index in range(len(head))]
+    rule = ["-" * max(2, len(cell) - 1) + "-:"[end] for cell, end in zip(head, right, strict=True)]
+    rows = [head, rule, *body]
     return f"{escaped(caption)}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
-
-
-def latex(table: pd.DataFrame, caption: str) -> str:
-    """A `tabular` for the booktabs package."""
-    escapes = str.maketrans(LATEX)
-    rows = _padded([[cell.translate(escapes) for cell in row] for row in _cells(table)])
-    head, *body = (" & ".join(row) + r" \\" for row in rows)
-    begin = rf"\begin{{tabular}}{{{'l' * table.shape[1]}}}"
-    lines = [f"% {caption}", begin, r"\toprule", head, r"\midrule", *body, r"\bottomrule"]
-    return "\n".join([*lines, r"\end{tabular}", ""])
 
 
 def csv(data: pd.DataFrame) -> str:

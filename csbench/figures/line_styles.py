@@ -4,7 +4,8 @@ import itertools
 import math
 from typing import Any, NamedTuple
 
-from matplotlib.colors import to_rgb
+from matplotlib import colormaps
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.lines import Line2D
 
 from csbench.analysis.study import Study
@@ -13,57 +14,112 @@ from csbench.analysis.study import Study
 class LineStyle(NamedTuple):
     color: str
     marker: str
+    linestyle: Any = "-"
 
 
-# The colours of Okabe and Ito, then of Paul Tol. Markers differ too, for print in grey.
+# Colours for colour-blind readers: those of Okabe and Ito, then of Paul Tol.
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PINK, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#222222", "#888888"
+INDIGO, WINE, OLIVE, PURPLE = "#332288", "#882255", "#999933", "#AA4499"
+FOREST, ROSE, TEAL, BROWN = "#117733", "#CC6677", "#44AA99", "#661100"
+COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PINK, BLACK, SKY, WINE, OLIVE, INDIGO, TEAL, PURPLE)
+MARKERS = "os^DvPX*<>pd"
+DASHES = ("-", (0, (4, 1.5)), (0, (5, 1.2, 1, 1.2)), (0, (2, 1)))
+
+# No two solvers have both colour and marker alike, so they differ in grey print too.
 LINE_STYLES = {
-    "ompr": LineStyle("#0072B2", "o"),
-    "omp": LineStyle("#E69F00", "s"),
-    "htp": LineStyle("#009E73", "^"),
-    "cosamp": LineStyle("#D55E00", "D"),
-    "sp": LineStyle("#CC79A7", "v"),
-    "ompr_hash": LineStyle("#882255", "P"),
-    "niht": LineStyle("#56B4E9", "X"),
-    "bp": LineStyle("#332288", "*"),
-    "iht": LineStyle("#999933", "<"),
-    "two_stage": LineStyle("#222222", ">"),
-    "amp": LineStyle("#AA4499", "p"),
-    "romp": LineStyle("#117733", "h"),
-    "stomp": LineStyle("#CC6677", "d"),
-    "ist": LineStyle("#44AA99", "H"),
-    "bpdn": LineStyle("#332288", "8"),
-    "oracle": LineStyle("#777777", "."),
-    "min_norm": LineStyle("#777777", "x"),
+    "ompr": LineStyle(BLUE, "o"),
+    "omp": LineStyle(ORANGE, "s"),
+    "htp": LineStyle(GREEN, "^"),
+    "cosamp": LineStyle(VERMILION, "D"),
+    "sp": LineStyle(PINK, "v"),
+    "ompr_hash": LineStyle(WINE, "P"),
+    "ompr_hash hamming": LineStyle(SKY, "d"),
+    "ompr_hash random": LineStyle(OLIVE, "X"),
+    "niht": LineStyle(SKY, "X"),
+    "bp": LineStyle(INDIGO, "*"),
+    "bpdn": LineStyle(INDIGO, "p"),
+    "iht": LineStyle(OLIVE, "<"),
+    "two_stage": LineStyle(BLACK, ">"),
+    "amp": LineStyle(PURPLE, "p"),
+    "romp": LineStyle(FOREST, "X"),
+    "stomp": LineStyle(ROSE, "*"),
+    "ist": LineStyle(TEAL, "s"),
+    "lasso": LineStyle(PURPLE, "D"),
+    "nnls": LineStyle(OLIVE, "v"),
+    "reweighted_l1": LineStyle(TEAL, "<"),
+    "irls": LineStyle(ROSE, "P"),
+    "sbl": LineStyle(FOREST, "d"),
+    "vamp": LineStyle(BLACK, "o"),
+    "foba": LineStyle(BROWN, ">"),
+    "somp": LineStyle(BROWN, "s"),
+    "rank_aware": LineStyle(BLUE, "P"),
+    "music": LineStyle(PINK, "X"),
+    "tv": LineStyle(GREEN, "o"),
+    "oracle": LineStyle(GREY, "."),
+    "min_norm": LineStyle(GREY, "x"),
 }
-REFERENCE = LineStyle("black", "")
-PUBLISHED: dict[str, Any] = {"linestyle": ":", "linewidth": 1, "markersize": 6, "fillstyle": "none"}
+REFERENCE = LineStyle("black", "", (0, (4, 2)))
+PUBLISHED: dict[str, Any] = {
+    "linestyle": ":",
+    "linewidth": 0.8,
+    "markersize": 4.6,
+    "fillstyle": "none",
+}
 
 
 def line_styles(study: Study, axis: str) -> dict[Any, LineStyle]:
-    """A style for each value of an axis. Variants of a solver take those least like the rest."""
-    planned = study.planned.sort_values(axis).drop_duplicates(axis)
-    if axis != "solver":
-        return dict(zip(planned[axis], itertools.cycle(LINE_STYLES.values())))
-    chosen: dict[Any, LineStyle] = {}
-    for label, method in zip(planned["solver"], planned["method"], strict=True):
-        if method in LINE_STYLES and LINE_STYLES[method] not in chosen.values():
-            chosen[label] = LINE_STYLES[method]
+    """A style for each value of an axis. Numbers go from dark to light."""
+    values = list(study.planned[axis].dropna().drop_duplicates().sort_values())
+    if axis == "solver":
+        return _of_solvers(study, values)
+    styles = {}
+    for index, value in enumerate(values):
+        turn, place = divmod(index, len(COLOURS))
+        ramp = to_hex(colormaps["viridis"](0.85 * index / max(1, len(values) - 1)))
+        colour = COLOURS[place] if study.vocabulary.axes[axis].text else ramp
+        styles[value] = LineStyle(colour, MARKERS[(place + turn) % len(MARKERS)])
+    return styles
 
-    def distance(line_style: LineStyle) -> float:
-        others = (to_rgb(other.color) for other in chosen.values())
-        return min((math.dist(to_rgb(line_style.color), other) for other in others), default=0)
 
-    for label in planned["solver"]:
-        if label not in chosen:
-            free = [
-                line_style
-                for line_style in LINE_STYLES.values()
-                if line_style not in chosen.values()
-            ]
-            chosen[label] = max(free or LINE_STYLES.values(), key=distance)
-    return {label: chosen[label] for label in planned["solver"]}
+def _of_solvers(study: Study, labels: list[str]) -> dict[str, LineStyle]:
+    """The plainest form of a method has the method's style, and its other forms are variants.
+
+    A plug-in takes the colour least like those in use.
+    """
+    forms: dict[str, list[str]] = {}
+    for label in sorted(labels, key=lambda label: len(study.solvers[label].options)):
+        solver = study.solvers[label]
+        special = f"{solver.name} {solver.options.get('search')}"
+        forms.setdefault(special if special in LINE_STYLES else solver.name, []).append(label)
+    bases = {method: LINE_STYLES[method] for method in forms if method in LINE_STYLES}
+
+    def rarity(pair: tuple[str, str]) -> tuple[bool, float, bool]:
+        used = bases.values()
+        distances = (math.dist(to_rgb(pair[0]), to_rgb(other.color)) for other in used)
+        new_marker = all(other.marker != pair[1] for other in used)
+        return LineStyle(*pair) not in used, min(distances, default=0), new_marker
+
+    styles = {}
+    for method, its_labels in forms.items():
+        if method not in bases:
+            bases[method] = LineStyle(*max(itertools.product(COLOURS, MARKERS), key=rarity))
+        styles |= zip(its_labels, variants(bases[method], len(its_labels)), strict=True)
+    return {label: styles[label] for label in labels}
+
+
+def variants(base: LineStyle, count: int) -> list[LineStyle]:
+    """The style itself, then other markers and dashes. More than two also grow lighter."""
+    styles, start = [base], MARKERS.find(base.marker)
+    for index in range(1, count):
+        white = 0.55 * index / (count - 1) if count > 2 else 0
+        red, green, blue = (part + white * (1 - part) for part in to_rgb(base.color))
+        colour = to_hex((red, green, blue))
+        marker = MARKERS[(start + 5 * index) % len(MARKERS)]
+        styles.append(LineStyle(colour, marker, DASHES[index % len(DASHES)]))
+    return styles
 
 
 def sample(line_style: LineStyle, **line: Any) -> Line2D:
     """A legend's sample of a line."""
-    return Line2D([], [], color=line_style.color, marker=line_style.marker, **line)
+    return Line2D([], [], **line_style._asdict() | line)

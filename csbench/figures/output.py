@@ -1,24 +1,29 @@
-"""What a figure's code gives back, and the words that describe a view."""
+"""What a figure's code gives back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from csbench.analysis.study import Study
-from csbench.config.views import FITTED, View
+from csbench.config.views import View, Where
 
 
 @dataclass(frozen=True)
 class FigureOutput:
-    """A plot, a table of text, or both, and the numbers behind them."""
+    """A plot, a table of text, or both, and the numbers behind them.
+
+    The title, the legend and the line of sizes are put around the plot afterwards.
+    """
 
     caption: str
     data: pd.DataFrame
     plot: Figure | None = None
     table: pd.DataFrame | None = None
     suffix: str = ""  # to the file's name, where one figure of a config gives several
+    legend: dict[str, Any] = field(default_factory=dict)  # labels, and the artists they stand for
+    notes: str = ""  # sentences to print after the sizes
+    where: Where = field(default_factory=dict)  # which of the figure's trials this output shows
 
 
 def fixed_axes(view: View, table: pd.DataFrame) -> dict[str, Any]:
@@ -26,17 +31,6 @@ def fixed_axes(view: View, table: pd.DataFrame) -> dict[str, Any]:
     return {axis: v[0] for axis, v in view.where.items() if len(v) == 1 and axis not in table}
 
 
-def quantity(study: Study, view: View, plain: bool = False) -> str:
-    """`plain` gives the metric's name, not its title with symbols."""
-    name = view.metric if plain else study.vocabulary.metrics[view.metric].title
-    if view.measure == "transition":
-        name = f"{'rho' if plain else 'ρ'} at {100 * view.level:g}% success"
-    elif view.statistic != "mean":
-        name = f"{view.statistic} {name}"
-    if view.measure in FITTED:
-        return f"{view.measure} of {name} in {view.x}"
-    if view.payback:
-        return f"solves to pay for the setup, against {view.comparison}"
-    if view.comparison:
-        return f"{name}, {view.comparison.how} that of {view.comparison}"
-    return name
+def only(at: dict[str, Any]) -> Where:
+    """The `where` that keeps one value of each axis."""
+    return {axis: [value] for axis, value in at.items()}

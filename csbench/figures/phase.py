@@ -1,47 +1,126 @@
-"""Phase diagrams: success rates and transitions."""
+"""Phase diagrams: a metric in colour over two axes, and where success crosses a level."""
 
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+import pandas as pd
 from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
-from csbench.analysis.estimates import estimate, with_published
-from csbench.analysis.study import Study, groups
+from csbench.analysis.estimates import Estimates, estimate, with_published
+from csbench.analysis.metrics import RATES
+from csbench.analysis.study import Study, groups, select
+from csbench.analysis.transitions import transitions
+from csbench.analysis.wording import describe, quantity, sentence
 from csbench.config.views import FigureSpec
-from csbench.figures import style
-from csbench.figures.line_styles import LineStyle, sample
-from csbench.figures.output import FigureOutput, fixed_axes
-from csbench.figures.plane import compare, draw_cells, draw_theory, finish, pages
+from csbench.figures import panels, plane, style
+from csbench.figures.grouping import lines_of
+from csbench.figures.guides import draw_transitions
+from csbench.figures.line_styles import VERMILION
+from csbench.figures.lines import draw_lines
+from csbench.figures.output import FigureOutput, fixed_axes, only
 
-HALO = [withStroke(linewidth=3, foreground="white")]
+HALO = [withStroke(linewidth=2, foreground="white")]
 MISSING = "#e8d9c5"
-BLUES = colormaps["Blues"].with_extremes(bad=MISSING)
+BLUES = ListedColormap(colormaps["Blues"](np.linspace(0, 0.8, 256))).with_extremes(bad=MISSING)
+VIRIDIS = colormaps["viridis"].with_extremes(bad=MISSING)
 
 
-def phase(study: Study, spec: FigureSpec) -> Iterator[FigureOutput]:
-    """Each solver's success rate, and a panel that compares their transitions."""
-    for suffix, title, view, trials in pages(study, study.trials, spec):
-        fits = with_published(estimate(study, view, ["solver"]), view)
-        solvers = list(groups(trials, ["solver"]))
-        figure, grid = style.panel_grid(len(solvers) + 1, size=(4.2, 3.6), sharex=True, sharey=True)
-        for axes, (at, rows) in zip(grid, solvers, strict=False):
-            rates = rows.groupby(["delta", "k", "m"])["success"].mean().reset_index()
-            mesh = draw_cells(axes, rates, "success", cmap=BLUES, vmin=0, vmax=1)
-            fit = fits[fits["solver"] == at["solver"]]
-            axes.plot(fit["delta"], fit["estimate"], ".-", color="#D55E00", path_effects=HALO)
-            draw_theory(axes, trials, path_effects=HALO)
-            axes.set_title(style.wrapped(at["solver"], 45))
-        limits = grid[0].dataLim.frozen()
-        level = f"{100 * view.level:g}%"
-        entries: dict[str, Any] = {f"fitted {level} success": sample(LineStyle("#D55E00", "."))}
-        entries |= compare(grid[-1], study, fits, trials)
-        if trials["success"].isna().any():
-            entries["skipped"] = Patch(color=MISSING)
-        grid[-1].set(title=f"{level} success, with 95% bands")
-        grid[-1].set(xlim=limits.intervalx, ylim=(max(0, limits.y0), limits.y1))
-        figure.colorbar(mesh, ax=grid, label="success rate", shrink=0.6, aspect=30)
-        finish(study, figure, grid, entries, title)
-        caption = f"Success rates and the fitted {level} transitions. {title}".strip()
-        yield FigureOutput(caption, fits.assign(**fixed_axes(view, fits)), figure, suffix=suffix)
+def phase(study: Study, spec: FigureSpec, into: panels.Into = None) -> Iterator[FigureOutput]:
+    """A map for each solver. Unless `panels` is given, one more compares their transitions."""
+    x, y = spec.plane
+    swept = [axis for axis in study.swept("solver") if axis not in (x, y)]
+    mapped = [
+        axis
+        for axis in dict.fromkeys([*(spec.panels or []), "solver", *swept])
+        if axis not in (x, y)
+    ]
+    for suffix, at, trials in plane.pages(
+        study, study.trials.dropna(subset=[x, y]), spec, [*mapped, x], y
+    ):
+        view = plane.narrowed(spec, at, x=x)
+        cells = estimate(study, view, [*mapped, x, y]).table.dropna(subset=[x, y])
+        fits = _transitions(study, view, mapped)
+        maps = list(groups(cells, mapped))
+        compared = fits is not None and len(maps) > 1 and not spec.panels and into is None
+        count = len(maps) + compared
+        figure, grid = panels.make_panels(spec, count, into, 2 if count <= 8 else 4, sharey=True)
+        rate = spec.metric in RATES
+        scale = (
+            Normalize(0, 1) if rate else Normalize(cells["estimate"].min(), cells["estimate"].max())
+        )
+        legend: dict[str, Any] = {}
+        for axes, (own, rows) in zip(grid, maps, strict=False):
+            mesh = plane.draw_cells(
+                axes, rows, spec, "estimate", cmap=BLUES if rate else VIRIDIS, norm=scale
+            )
+            panels.set_title(axes, describe(own, study))
+        plane.frame_plane(grid, study, spec, cells, _top(cells, y) if rate else None)
+        for axes, (own, _) in zip(grid, maps, strict=False):
+            its_trials = select(trials, only(own))
+            if fits is not None:
+                legend |= _draw_fit(axes, view, select(fits, only(own)), cells[x])
+            legend |= draw_transitions(axes, study, its_trials, x, y, path_effects=HALO)
+            if not panels.say_what_is_wrong(axes, its_trials) and len(cells) == len(maps):
+                style.say(axes, "one point only")
+        level, notes = f"{100 * view.level:g}% success", ""
+        if compared and fits is not None:
+            draw_transitions(grid[-1], study, trials, x, y)
+            lines = lines_of(
+                study, fits.drop(columns="published"), x, "solver", swept, "x" in spec.log
+            )
+            joined = not study.vocabulary.axes[x].text
+            legend = draw_lines(grid[-1], lines, spec.intervals, joined) | legend
+            panels.set_title(grid[-1], level)
+            notes = "Bars are 95% intervals." * spec.intervals
+        if cells["estimate"].isna().any():
+            legend["no result"] = Patch(color=MISSING)
+        _colour_bar(grid, mesh, quantity(view, study), own_figure=into is None)
+        titles = [study.vocabulary.axes[axis].title for axis in (x, y)]
+        caption = f"{quantity(view, study)} over {titles[0]} and {titles[1]}"
+        caption += "" if fits is None else f", and the fitted curve of {level}"
+        data = cells if fits is None else fits
+        data = data.assign(**fixed_axes(view, data))
+        yield FigureOutput(sentence(caption), data, figure, None, suffix, legend, notes, only(at))
+
+
+def _transitions(study: Study, view: FigureSpec, mapped: list[str]) -> pd.DataFrame | None:
+    """Where success crosses the level in each column, if the upright axis has numbers."""
+    x, y = view.plane
+    if view.metric != "success" or study.vocabulary.axes[y].text:
+        return None
+    found = Estimates(*transitions(study, view, [*mapped, x], along=y))
+    return with_published(found, view).dropna(subset=x)
+
+
+def _top(cells: pd.DataFrame, y: str) -> float | None:
+    """Where to cut off a map of sparsity: somewhat above the last cell with any success."""
+    reached = cells[y][cells["estimate"] > 0]
+    return 1.2 * reached.max() if y in ("rho", "k") and len(reached) else None
+
+
+def _draw_fit(axes: Axes, view: FigureSpec, fit: pd.DataFrame, among: pd.Series) -> dict[str, Any]:
+    at, entries = panels.positions(fit[view.x], among, "x" in view.log), {}
+    label = f"fitted {100 * view.level:g}% success"
+    (entries[label],) = axes.plot(at, fit["estimate"], ".-", color=VERMILION, path_effects=HALO)
+    if fit["published"].notna().any():
+        look = {"color": "black", "markerfacecolor": "white", "markersize": 3, "zorder": 3}
+        (entries["published"],) = axes.plot(at, fit["published"], "o", **look)
+    return entries
+
+
+def _colour_bar(grid: list[Axes], mesh: Any, label: str, own_figure: bool) -> None:
+    """Above narrow panels, which have no width to spare, and else to their right."""
+    figure = grid[0].figure
+    above = own_figure and len(grid) > 1 and figure.bbox.width < 5 * figure.dpi
+    place: dict[str, Any] = (
+        {"location": "top", "shrink": 0.55, "aspect": 28, "pad": 0.05} if above else {"pad": 0.02}
+    )
+    bar = figure.colorbar(mesh, ax=grid, **place)
+    bar.set_label(label, parse_math=False)
+    if own_figure and above:
+        figure.set_figheight(figure.get_figheight() + 0.35)  # type: ignore[union-attr]

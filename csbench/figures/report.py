@@ -1,28 +1,43 @@
-"""One HTML page that works offline."""
+"""One HTML page that works offline: a summary, then each verdict beside its figure."""
 
 import base64
+import io
 import json
 import os
 import shlex
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import jinja2
+from PIL import Image
 
 from csbench import __version__
-from csbench.analysis.claims import check
+from csbench.analysis.claims import Verdict, judge
+from csbench.analysis.setting import setting
 from csbench.analysis.study import Study
 from csbench.analysis.summary import problems, summary
-from csbench.figures.render import outputs, picture
+from csbench.config.views import Claim, FigureSpec
+from csbench.figures import formats
+from csbench.figures.output import FigureOutput
+from csbench.figures.render import draw, dress, figure_specs, picture
 from csbench.results.folder import CONFIG, Results
 from csbench.results.provenance import read_provenance
+
+PIXELS_PER_INCH = 144  # of a plot on the screen, where it is half as large again as in print
+LARGEST_PNG = 200_000  # bytes; a larger one holds photographs, which JPEG stores better
 
 
 def report(experiments: Sequence[Results]) -> str:
     sections = [_section(results) for results in experiments]
-    tally = Counter(finding.verdict for section in sections for finding in section["findings"])
+    plots = [
+        (block["type"] != "phase", number, block, output)
+        for number, section in enumerate(sections, 1)
+        for block in section["blocks"]
+        for output in block["outputs"]
+        if output["image"]
+    ]
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -30,8 +45,14 @@ def report(experiments: Sequence[Results]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    pages.globals |= {"split_number": formats.split_number, "is_numeric": formats.is_numeric}
     return pages.get_template("report.html").render(
-        sections=sections, tally=tally, version=__version__
+        sections=sections,
+        tally=sum((section["tally"] for section in sections), Counter()),
+        verdicts=get_args(Verdict),
+        # The page opens with a phase diagram if there is one, and else with its first plot.
+        opening=min(plots, key=lambda plot: plot[:2], default=None),
+        version=__version__,
     )
 
 
@@ -39,24 +60,72 @@ def _section(results: Results) -> dict[str, Any]:
     study, folder = Study.of(results), results.folder
     if folder.absolute().is_relative_to(Path.cwd()):
         folder = Path(os.path.relpath(folder))
+    specs = figure_specs(study)
+    findings = [(_beside(claim, specs), judge(study, claim, True)) for claim in study.config.claims]
     return {
         "name": study.config.name,
-        "findings": check(study),
-        "outputs": [
+        "description": (study.config.description or "").strip().split("\n\n"),
+        "source": study.config.source,
+        "setting": setting(study, study.trials),
+        "tally": Counter(finding.verdict for _, finding in findings),
+        "blocks": [
             {
-                "title": title or name,
-                "caption": output.caption,
-                "png": output.plot and base64.b64encode(picture(output, "png")).decode(),
-                "width": output.plot and round(96 * output.plot.get_figwidth()),
-                "table": output.table,
+                "type": spec.type,
+                "title": spec.title,
+                "outputs": [_shown(output, spec) for output in draw(study, spec)],
+                "findings": [finding for name, finding in findings if name == spec.name],
             }
-            for name, title, output in outputs(study, titled=False)
+            for spec in specs
         ],
         "trials": len(study.trials),
         "missing": study.missing,
-        "summary": summary(study),
+        "summary": summary(study, titled=True),
         "problems": problems(study),
         "config": (folder / CONFIG).read_text(encoding="utf-8"),
         "provenance": json.dumps(read_provenance(folder), indent=2),
         "command": shlex.join(["csbench", "run", str(folder / CONFIG), "--out", "rerun"]),
     }
+
+
+def _beside(claim: Claim, specs: list[FigureSpec]) -> str | None:
+    """The name of the figure that the claim gives, or else of the first that shows most of it."""
+
+    def likeness(spec: FigureSpec) -> tuple[bool, ...]:
+        shared = spec.where.keys() & claim.where.keys()
+        own_metrics = spec.type in ("convergence", "democracy") and claim.metric != "success"
+        return (
+            all(set(spec.where[axis]) & set(claim.where[axis]) for axis in shared),
+            own_metrics or claim.metric in (spec.metric, *(spec.beside or [])),
+            spec.comparison in (None, claim.comparison),
+            claim.x in (None, spec.x),
+            all(set(spec.where[axis]) >= set(claim.where[axis]) for axis in shared),
+            spec.comparison is not None,
+            spec.type != "table",
+            bool(shared - {"solver"}),
+        )
+
+    return claim.figure or max(specs, key=likeness).name
+
+
+def _shown(output: FigureOutput, spec: FigureSpec) -> dict[str, Any]:
+    dress(output, spec, words=False)
+    return {
+        "caption": output.caption,
+        "notes": output.notes,
+        "table": output.table,
+        "image": output.plot and _image(output),
+    }
+
+
+def _image(output: FigureOutput) -> dict[str, Any]:
+    """The plot as a data URL, in a palette of 255 colours so that the page stays small."""
+    assert output.plot
+    image = Image.open(io.BytesIO(picture(output, "png", dpi=260))).convert("RGB")
+    form, file = "png", io.BytesIO()
+    image.quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(file, form)
+    if file.tell() > LARGEST_PNG:
+        form, file = "jpeg", io.BytesIO()
+        image.save(file, form, quality=85)
+    width, height = PIXELS_PER_INCH * output.plot.get_size_inches()
+    url = f"data:image/{form};base64,{base64.b64encode(file.getvalue()).decode()}"
+    return {"url": url, "width": round(width), "height": round(height)}

@@ -1,11 +1,15 @@
-"""The layout that figures share: panels, legends and scales."""
+"""The look that figures share: fonts, the grid of panels, and scales.
 
-import itertools
+Figures are drawn at the size they are printed: one column of a paper, or the page for many panels.
+"""
+
+import io
 import logging
 import math
+import re
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,31 +18,46 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from csbench.config.views import Mark
-
+COLUMN, PAGE = 3.4, 7.0  # widths in inches
+LETTERS_PER_INCH = 17  # of the font of titles and labels
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 RC: Any = {
     "text.parse_math": False,  # a label with $ in it is text
     "text.usetex": False,
     "axes.formatter.use_mathtext": False,
-    "font.size": 9.5,
-    "axes.titlesize": 10,
-    "figure.titlesize": 11.5,
+    "axes.formatter.useoffset": False,
+    "font.size": 7.5,
+    "axes.titlesize": 7.5,
+    "axes.titlepad": 3,
+    "axes.labelpad": 2.5,
+    "figure.titlesize": 8.5,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    **{f"{axis}tick.major.{key}": v for axis in "xy" for key, v in (("size", 2.5), ("pad", 2))},
+    **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
+    **{f"{axis}tick.minor.{key}": v for axis in "xy" for key, v in (("size", 1.4), ("width", 0.4))},
+    "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": "0.92",
+    "grid.linewidth": 0.5,
     "legend.frameon": False,
-    "legend.fontsize": 9,
-    "lines.linewidth": 1.4,
-    "lines.markersize": 4.5,
-    "savefig.dpi": 150,
-    "pdf.fonttype": 42,
+    "legend.fontsize": 7,
+    "legend.title_fontsize": 7,
+    "legend.labelspacing": 0.3,
+    "legend.columnspacing": 1.2,
+    "legend.handletextpad": 0.5,
+    "legend.borderpad": 0,
+    "lines.linewidth": 1.0,
+    "lines.markersize": 3.4,
+    "lines.markeredgewidth": 0.7,
+    "savefig.dpi": 300,
+    "pdf.fonttype": 42,  # TrueType, which publishers ask for
+    "ps.fonttype": 42,
     "svg.hashsalt": "csbench",
 }
-
-
-DASHES = ("--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 
 
 @contextmanager
@@ -51,13 +70,33 @@ def styled() -> Iterator[None]:
         logging.getLogger("csbench").warning("%s", message)
 
 
+class StyledFigure(Figure):
+    """A figure that keeps its fonts wherever it is saved, and shows itself in a notebook."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with styled():
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(file := io.BytesIO(), format="png", dpi=160)
+        return file.getvalue()
+
+
 def panel_grid(
-    count: int, columns: int | None = None, size: tuple[float, float] = (4.2, 3.3), **share: Any
+    count: int, columns: int | None = None, size: tuple[float, float] | None = None, **share: Any
 ) -> tuple[Figure, list[Axes]]:
-    columns = columns or (count if count <= 3 else 2 if count == 4 else 3 if count <= 9 else 4)
+    """A figure and its panels, row by row. `size` is that of one panel, in inches.
+
+    Without it, the figure is a column wide, or a page wide if the panels need that.
+    """
+    columns = min(count, columns or (1 if count <= 3 else 2 if count <= 8 else 4))
     rows = math.ceil(count / columns)
-    width, height = size if count > 1 else (1.45 * size[0], 1.25 * size[1])
-    figure = Figure((width * columns + 0.3, height * rows + 0.4), layout="constrained")
+    if size is None:
+        narrow = columns == 1 or (columns == 2 and share.get("sharey"))
+        width = (COLUMN if narrow else PAGE) / columns
+        height = min(2.0, 0.85 * width) if columns > 1 else 2.0 if rows == 1 else 1.55
+        size = width, height + 0.3 / rows
+    figure = StyledFigure((size[0] * columns, size[1] * rows), layout="constrained")
     grid = list(figure.subplots(rows, columns, squeeze=False, **share).flat)
     for unused in grid[count:]:
         unused.remove()
@@ -67,71 +106,54 @@ def panel_grid(
 
 
 def wrapped(text: str, width: int) -> str:
-    return textwrap.fill(text, width, break_on_hyphens=False)
+    """Lines of at most `width` characters, which keep a formula together if they can."""
+    glued = re.sub(" ([=−/+]) ", "\0\\1\0", text)
+    return textwrap.fill(glued, max(width, 8), break_on_hyphens=False).replace("\0", " ")
 
 
-def legend_below(figure: Figure, entries: dict[str, Any]) -> None:
-    """Under the panels, where it hides no data."""
-    if not entries:
-        return
-    width, height = figure.get_size_inches()
-    labels = [wrapped(label, int(11 * width)) for label in entries]
-    longest = max(len(line) for label in labels for line in label.splitlines())
-    columns = max(1, min(len(labels), int(width / (0.075 * longest + 0.7))))
-    rows = math.ceil(len(labels) / columns)
-    figure.set_size_inches(width, height + 0.2 * rows)
-    figure.legend(
-        entries.values(), labels, loc="outside lower center", ncols=math.ceil(len(labels) / rows)
+def inches(axes: Axes) -> tuple[float, float]:
+    """About the width and height that a panel will have, with its labels."""
+    place = axes.get_subplotspec()
+    rows, columns = place.get_geometry()[:2] if place else (1, 1)
+    return (
+        axes.figure.bbox.width / axes.figure.dpi / columns,
+        axes.figure.bbox.height / axes.figure.dpi / rows,
     )
 
 
-def legend_under(axes: Axes, entries: dict[str, Any]) -> None:
-    """A panel's own legend, for values that differ between panels."""
-    offset = mpl.transforms.ScaledTranslation(0, -0.48, axes.figure.dpi_scale_trans)
-    axes.legend(
-        entries.values(),
-        [wrapped(label, 62) for label in entries],
-        loc="upper left",
-        bbox_to_anchor=(0, 0),
-        bbox_transform=axes.transAxes + offset,
-        borderaxespad=0,
-        fontsize=8.5,
-    )
+def say(axes: Axes, text: str) -> None:
+    """Write in a panel why it shows little or nothing."""
+    box = {"facecolor": "white", "edgecolor": "0.8", "linewidth": 0.5, "pad": 2.5}
+    text = wrapped(text, int(13 * inches(axes)[0]))
+    axes.text(0.5, 0.72, text, transform=axes.transAxes, ha="center", va="center", bbox=box)
 
 
-def make_room(figure: Figure, grid: Sequence[Axes], lines: int) -> None:
-    """Add the height of a legend of this many lines under every row of panels."""
-    width, height = figure.get_size_inches()
-    rows = grid[0].get_gridspec().nrows  # type: ignore[union-attr]
-    figure.set_size_inches(width, height + 0.19 * lines * rows)
-
-
-def draw_marks(axes: Axes, marks: Iterable[Mark]) -> dict[str, Any]:
-    entries = {}
-    for mark, dashes in zip(marks, itertools.cycle(DASHES)):
-        line, at = (axes.axhline, mark.y) if mark.x is None else (axes.axvline, mark.x)
-        entries[mark.label] = line(at or 0, color="0.35", linestyle=dashes, linewidth=1)
-    return entries
-
-
-def log_scale(axes: Axes, which: Iterable[str]) -> None:
-    """With plain tick labels, since mathtext is off. Call it once the data are drawn."""
+def log_scale(axes: Axes, which: Iterable[str], peers: Iterable[Axes] = ()) -> None:
+    """With tick labels in one format, which `peers` share. Call it once all have their data."""
+    boxes = [panel.dataLim for panel in (axes, *peers)]
     for name in which:
-        limits = getattr(axes.dataLim, f"interval{name}")
+        most = getattr(axes.dataLim, f"interval{name}")[1]
         least = getattr(axes.dataLim, f"minpos{name}")
-        if not 0 < limits[1] < math.inf:
+        if not 0 < most < math.inf:
             continue
         getattr(axes, f"set_{name}scale")("log")
-        axis, decades = getattr(axes, f"{name}axis"), math.log10(limits[1] / least)
-        steps = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.7 else range(1, 10)
-        axis.set_major_locator(LogLocator(subs=[float(step) for step in steps]))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: tick(value)))
+        axis, decades = getattr(axes, f"{name}axis"), math.log10(most / least)
+        few = 1.9 if name == "x" else 2.3
+        steps = (1,) if decades > few else (1, 2, 5) if decades > 0.9 else (1, 1.5, 2, 3, 4, 6, 8)
+        axis.set_major_locator(LogLocator(subs=[float(step) for step in steps], numticks=8))
+        plain = all(
+            getattr(box, f"minpos{name}") >= 5e-4 and getattr(box, f"{name}1") < 2e4
+            for box in boxes
+        )
+        axis.set_major_formatter(FuncFormatter(plain_tick if plain else power_tick))
         axis.set_minor_formatter(NullFormatter())
 
 
-def tick(value: float) -> str:
-    if value == 0 or 1e-3 <= abs(value) < 1e4:
-        return f"{value:,g}"
+def plain_tick(value: float, _: Any = None) -> str:
+    return f"{value:,.10g}".replace("-", "−")
+
+
+def power_tick(value: float, _: Any = None) -> str:
     mantissa, exponent = f"{value:.3e}".split("e")
-    power = "10" + str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    power = "10" + str(int(exponent)).translate(SUPERSCRIPTS)
     return power if float(mantissa) == 1 else f"{float(mantissa):g}·{power}"

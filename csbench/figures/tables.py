@@ -4,77 +4,110 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from csbench.analysis.estimates import estimate, published_axes, with_published
 from csbench.analysis.study import Study, groups
-from csbench.analysis.wording import describe, interval_text, number
-from csbench.config.views import FITTED, FigureSpec
-from csbench.figures.output import FigureOutput, fixed_axes, quantity
+from csbench.analysis.wording import (
+    axis_symbol,
+    decimals,
+    describe,
+    interval_parts,
+    number,
+    quantity,
+    sentence,
+    value_name,
+)
+from csbench.config.views import EXTREMES, FITTED, FigureSpec
+from csbench.figures.output import FigureOutput, fixed_axes
 
 
 def tables(study: Study, spec: FigureSpec) -> Iterator[FigureOutput]:
-    """A column for each value of x. Published values get a row under ours."""
-    rows: list[dict[str, str]] = []
-    data = []
+    """A column for each value of x, or else for each metric. Published values get their own row."""
     across = [spec.x] if spec.x and spec.measure not in FITTED else []
-    for metric in [spec.metric, *(spec.beside or [])]:
-        view = spec if metric == spec.metric else spec.of_metric(metric)
+    rows: dict[tuple[tuple[str, str], ...], dict[str, str]] = {}
+    data, headings = [], {}
+    for view in [spec, *map(spec.of_metric, spec.beside or [])]:
         found = estimate(study, view, [*(spec.panels or []), spec.by, *published_axes(spec)])
-        table = with_published(found, view).assign(metric=metric)
+        table = with_published(found, view).assign(metric=view.metric)
         if view.minus or view.over:
             same = 1 if view.over else 0
             table["significant"] = (table["low"] > same) | (table["high"] < same)
         data.append(table)
-        keys = [key for key in found.keys if key not in across]
-        keys = ["metric", *keys] if spec.beside else keys
-        for at, line in groups(table, keys):
-            rows += _rows(view, {axis: number(value) for axis, value in at.items()}, line, across)
+        title, places = quantity(view, study), _places(table)
+        headings |= {_heading(study, at, title): None for at, _ in groups(table, across)}
+        for at, line in groups(table, [key for key in found.keys if key not in across]):
+            labels = {"metric": title} if spec.beside and across else {}
+            labels |= {
+                axis_symbol(a, study): value_name(a, v, study) for a, v in at.items() if pd.notna(v)
+            }
+            cells = {_heading(study, at, title): one.iloc[0] for at, one in groups(line, across)}
+            sources = {"measured": {h: _measured(view, c, places) for h, c in cells.items()}}
+            if line["published"].notna().any():
+                sources["published"] = {h: _published(c, places) for h, c in cells.items()}
+            for source, texts in sources.items():
+                key = labels | ({"source": source} if spec.published else {})
+                rows.setdefault(tuple(key.items()), key).update(texts)
     if rows:
         whole = pd.concat(data)
-        columns = [_heading(at, spec) for at, _ in groups(whole, across)]
-        labels = list(dict.fromkeys(name for row in rows for name in row if name not in columns))
-        text = pd.DataFrame(rows, columns=labels + columns).fillna("-")
-        yield FigureOutput(_caption(study, spec, whole), whole, table=text)
+        leading = [name for row in rows.values() for name in row if name not in headings]
+        text = pd.DataFrame(rows.values(), columns=[*dict.fromkeys(leading), *headings]).fillna("-")
+        yield FigureOutput(
+            _caption(study, spec, whole), whole, table=text, notes=_notes(spec, whole)
+        )
 
 
-def _heading(at: dict[str, Any], view: FigureSpec) -> str:
-    return describe(at) if at else view.measure
+def _heading(study: Study, at: dict[str, Any], title: str) -> str:
+    if not at:
+        return title
+    ((axis, value),) = at.items()
+    if pd.isna(value):
+        return f"no {axis}"
+    return value_name(axis, value, study) if isinstance(value, str) else describe(at, study)
 
 
-def _rows(
-    view: FigureSpec, labels: dict[str, str], line: pd.DataFrame, across: list[str]
-) -> list[dict[str, str]]:
-    cells = {_heading(at, view): rows.iloc[0] for at, rows in groups(line, across)}
-    ours = {heading: _measured(view, cell) for heading, cell in cells.items()}
-    if not view.published:
-        return [labels | ours]
-    rows = [labels | {"source": "measured"} | ours]
-    if line["published"].notna().any():
-        theirs = {heading: _published(cell) for heading, cell in cells.items()}
-        rows.append(labels | {"source": "published"} | theirs)
-    return rows
+def _places(table: pd.DataFrame) -> int:
+    """One number of decimals for all of a metric's cells: what the typical interval supports."""
+    supported = [places for _, cell in table.iterrows() if (places := decimals(cell)) is not None]
+    sizes = table["estimate"].abs()
+    sizes = sizes[np.isfinite(sizes) & (sizes > 1e-6)]
+    if len(supported) > len(sizes) / 2:
+        return round(np.median(supported))
+    return int(np.clip(2 - math.floor(math.log10(sizes.median())), 0, 6)) if len(sizes) else 2
 
 
-def _measured(view: FigureSpec, cell: pd.Series) -> str:
-    words = ["never" if view.payback and cell["estimate"] == math.inf else interval_text(cell)]
+def _measured(view: FigureSpec, cell: pd.Series, places: int) -> str:
+    if view.payback and cell["estimate"] == math.inf:
+        return "never"
+    size = np.nanmax([0, *(abs(v) for v in cell[["estimate", "high"]] if math.isfinite(v))])
+    value, interval = interval_parts(
+        cell, None if 0 < size < 10.0**-places or size > 1e12 else places
+    )
+    words = [value, interval * view.intervals, cell["note"] and f"({cell['note']})"]
     words += [sign for name, sign in (("significant", "*"), ("failed", "(!)")) if cell.get(name)]
-    return " ".join(words)
+    return " ".join(filter(None, words))
 
 
-def _published(cell: pd.Series) -> str:
-    value, error = number(cell["published"]), cell["published_error"]
-    return value if pd.isna(error) else f"{value} ± {number(error)}"
+def _published(cell: pd.Series, places: int) -> str:
+    value, error = cell["published"], cell["published_error"]
+    text = "-" if pd.isna(value) else f"{value:.{places}f}"
+    return text if pd.isna(error) else f"{text} ± {number(error)}"
 
 
 def _caption(study: Study, spec: FigureSpec, data: pd.DataFrame) -> str:
-    shown = spec.model_copy(update={"metric": "each metric"}) if spec.beside else spec
-    caption = quantity(study, shown, plain=True)
-    if fixed := fixed_axes(spec, data):
-        caption += f" at {describe(fixed)}"
-    caption += ", with 95% intervals."
+    views = [spec, *map(spec.of_metric, spec.beside or [])]
+    caption = ", ".join(quantity(view, study) for view in views)
+    fixed = describe(fixed_axes(spec, data), study)
+    return sentence(f"{caption}; {fixed}" if fixed else caption)
+
+
+def _notes(spec: FigureSpec, data: pd.DataFrame) -> str:
+    notes = []
+    if spec.intervals and (spec.statistic not in EXTREMES or spec.measure in FITTED):
+        notes.append("Brackets hold 95% intervals.")
     if "significant" in data:
-        caption += f" * marks an interval that excludes {1 if spec.over else 0}."
+        notes.append(f"* marks a 95% interval that excludes {1 if spec.over else 0}.")
     if data["failed"].any():
-        caption += " (!) marks a cell that leaves out failed trials."
-    return caption
+        notes.append("(!) marks a cell that leaves out failed trials.")
+    return " ".join(notes)

@@ -76,11 +76,18 @@ def test_the_latex_table_compiles(project, study):
                 "x": "noise",
                 "minus": ORACLE,
                 "published": [{"x": 0, "y": 1, "error": 1}],
-            }
+            },
+            {
+                "type": "table",
+                "name": "u",
+                "metric": "rel_error",
+                "beside": ["error_over_v", "nmse"],
+            },
         ]
     )
     project.cli("plot")
-    body = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}\end{document}"
+    body = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    body += r"\input{t}\input{u}\end{document}"
     subprocess.run(
         ["pdflatex", "-halt-on-error", body], cwd=folder, check=True, capture_output=True
     )
@@ -206,7 +213,7 @@ def test_the_report_is_self_contained_and_inert(project, study):
     page = Page((project.folder / "page.html").read_text())
     assert "img" in page.tags and not page.tags & {"script", "b", "link"}
     assert all(link.startswith(("#", "data:")) for link in page.links)
-    assert page.text.index("<b>words</b>") < page.text.index(SP)
+    assert page.text.index(SP) < page.text.index("<b>words</b>")
     assert "60 missing" in page.text and "csbench run results/a/config.yaml" in page.text
 
 

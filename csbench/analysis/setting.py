@@ -1,0 +1,91 @@
+"""The sizes, models and trial count behind a figure, in a few sentences."""
+
+import numpy as np
+import pandas as pd
+
+from csbench.analysis.names import matrix_name, signal_name
+from csbench.analysis.study import Study
+from csbench.analysis.wording import NOISE, describe, sentence
+
+
+def setting(study: Study, rows: pd.DataFrame) -> str:
+    """What a reader must know of these trials to repeat them. Empty if there are none."""
+    if rows.empty:
+        return ""
+    parts = (_sizes(study, rows), _models(study, rows), _trials(study, rows))
+    return " ".join(map(sentence, parts))
+
+
+def success_rule(study: Study) -> str:
+    if study.config.success == "support":
+        return "Success is finding the exact support."
+    return f"Success is a relative error of at most {study.config.success:g}."
+
+
+def _span(values: pd.Series) -> str:
+    low, high = (f"{v:,.0f}" if v >= 1000 else f"{v:.4g}" for v in (values.min(), values.max()))
+    return low if low == high else f"{low} to {high}"
+
+
+def _sizes(study: Study, rows: pd.DataFrame) -> str:
+    """A size that grows in step with another says so."""
+    words = {size: f"{size} = {_span(rows[size])}" for size in ("m", "n", "k")}
+    if study.searches is not None and study.searches["quantity"].nunique() == 1:
+        sought = "m" if study.searches["quantity"].iloc[0] == "m" else "k"
+        words[sought] = f"{sought} by search"
+    for size, ratio, name in (("m", "delta", "m/n"), ("k", "rho", "k/m")):
+        if rows[size].nunique() > 1 and rows[ratio].nunique() == 1 and study.searches is None:
+            words[size] += f" ({name} = {_span(rows[ratio])} throughout)"
+    if (rows["solver_k"] != rows["k"]).any() and study.searches is None:
+        words["told"] = f"solvers are told k = {_span(rows['solver_k'])}"
+    if (rows["snapshots"] > 1).any():
+        words["snapshots"] = f"{_span(rows['snapshots'])} snapshots"
+    if rows["drop"].any():
+        words["drop"] = f"{_span(rows['drop'])} measurements lost"
+    if np.isfinite(rows["saturation"]).all() and rows["saturation"].nunique() == 1:
+        words["clip"] = f"clipped at {_span(rows['saturation'])}"
+    held = {
+        axis: rows[axis].dropna().iloc[0] for axis in study.swept() if rows[axis].nunique() == 1
+    }
+    return ", ".join(filter(None, [*words.values(), describe(held, study)]))
+
+
+def _models(study: Study, rows: pd.DataFrame) -> str:
+    cells = [one.cell for one in study.series_of(rows)]
+    words = [_listed([matrix_name(cell.matrix) for cell in cells], "matrix ensembles")]
+    if study.config.kind == "rip":
+        return words[0]
+    signals = [cell.signal for cell in cells]
+    one_model = (
+        len({signal.name for signal in signals}) == 1 < len({signal.label for signal in signals})
+    )
+    varied = [option for signal in signals for option in signal.options] if one_model else []
+    words.append(_listed([signal_name(signal, varied) for signal in signals], "signal models"))
+    if cells[0].basis:
+        words[-1] += f" in the {cells[0].basis.name} basis"
+    noise = rows["noise"]
+    if not any(cell.noise_model for cell in cells):
+        words.append("no noise")
+    else:
+        words.append(NOISE[study.config.noise].format(_span(noise[np.isfinite(noise)])))
+    return ", ".join(words)
+
+
+def _listed(names: list[str], plural: str) -> str:
+    distinct = list(dict.fromkeys(names))
+    return " or ".join(distinct) if len(distinct) <= 2 else f"{len(distinct)} {plural}"
+
+
+def _trials(study: Study, rows: pd.DataFrame) -> str:
+    if study.searches is not None:
+        searches = study.searches[study.searches["solver"].isin(rows["solver"])]
+        return f"{_span(searches['trials'])} trials in each search"
+    counts = rows.groupby("series", observed=True)["trial"].nunique()
+    text = f"{_span(counts)} {'trial' if counts.max() == 1 else 'trials'} at each point"
+    if (repeats := rows["trial"] >= rows["_period"]).any():
+        problems = rows["_period"][repeats]
+        return f"{text}, of only {_span(problems)} distinct problem{'s' * int(problems.max() > 1)}"
+    if study.config.trials_per_matrix > 1:
+        draws = rows["draw"].nunique()
+        return f"{text}, on {'one matrix' if draws == 1 else f'{draws} matrices'}"
+    return text

@@ -1,0 +1,40 @@
+"""Which rows of a table of estimates make one line, and what that line is called."""
+
+import pandas as pd
+
+from csbench.analysis.study import Study, groups
+from csbench.analysis.wording import describe, value_name
+from csbench.config.views import FigureSpec
+from csbench.figures import panels
+from csbench.figures.line_styles import LineStyle, line_styles, variants
+from csbench.figures.lines import Line
+
+
+def swept_in_lines(study: Study, spec: FigureSpec, table: pd.DataFrame) -> list[str]:
+    """A solver's swept options get a line for each value, unless the figure names them."""
+    named = (spec.x, spec.by, *(spec.panels or []))
+    free = [axis for axis in study.swept("solver") if axis in table and axis not in named]
+    return free if spec.by == "solver" else []
+
+
+def lines_of(
+    study: Study, rows: pd.DataFrame, x: str, by: str, swept: list[str], log: bool = False
+) -> list[Line]:
+    """A line along `x` for each value of `by`, and within that of the `swept` options."""
+    palette, lines = line_styles(study, by), []
+    for at, family in groups(rows, [by]):
+        value = at[by]
+        if pd.isna(value):  # the solvers that lack the swept option `by`
+            name, base = f"no {by}", LineStyle("0.3", "o")
+        else:
+            named = study.vocabulary.axes[by].text and by not in study.swept()
+            name, base = (
+                value_name(by, value, study) if named else describe(at, study),
+                palette[value],
+            )
+        members = list(groups(family, swept))
+        for (options, line), look in zip(members, variants(base, len(members)), strict=True):
+            line = line.sort_values(x)
+            label = ", ".join(filter(None, (name, describe(options, study))))
+            lines.append(Line(label, look, panels.positions(line[x], rows[x], log), line))
+    return lines

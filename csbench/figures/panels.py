@@ -1,0 +1,156 @@
+"""The panels of one figure of a config: making them, and applying its labels and limits."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from csbench.analysis.study import Study
+from csbench.analysis.wording import value_name
+from csbench.config.views import FigureSpec
+from csbench.errors import InputError
+from csbench.figures import style
+
+Into = Sequence[Axes] | None  # a caller's own axes to draw in
+
+
+def make_panels(
+    spec: FigureSpec, count: int, into: Into, columns: int | None = None, **share: Any
+) -> tuple[Figure, list[Axes]]:
+    if into is None:
+        figure, grid = style.panel_grid(count, spec.columns or columns, **share)
+        if spec.size:
+            figure.set_size_inches(*spec.size)
+        return figure, grid
+    if len(into) != count:
+        raise InputError(
+            f"this figure has {count} panels, but `ax` has {len(into)}: pass as many axes, "
+            "or keep fewer panels with `where`"
+        )
+    return into[0].get_figure(root=True), list(into)  # type: ignore[return-value]
+
+
+def set_title(axes: Axes, title: str) -> None:
+    width = int(style.LETTERS_PER_INCH * (style.inches(axes)[0] - 0.35))
+    axes.set_title(style.wrapped(title, width), parse_math=False)
+
+
+def label_panels(grid: list[Axes], spec: FigureSpec, xlabel: str, ylabels: Sequence[str]) -> None:
+    """Title the axes, leaving out a title that the panel below or to the left repeats."""
+    place = grid[0].get_subplotspec()
+    columns = place.get_geometry()[1] if place else 1
+    for index, (axes, ylabel) in enumerate(zip(grid, ylabels, strict=True)):
+        width, height = style.inches(axes)
+        if index + columns >= len(grid):
+            _label(axes.set_xlabel(""), spec.xlabel, xlabel, width)
+        if index % columns == 0 or ylabel != ylabels[index - 1]:
+            _label(
+                axes.set_ylabel(""), spec.ylabel if ylabel == ylabels[0] else None, ylabel, height
+            )
+
+
+def _label(text: Text, chosen: str | None, default: str, inches: float) -> None:
+    """Only a label that the figure's own keys give may hold mathematics."""
+    if chosen and chosen.count("$") > 1:
+        try:
+            MathTextParser("path").parse(chosen)
+        except ValueError:
+            logging.getLogger("csbench").warning(
+                "%r is not valid mathematics; it stays text", chosen
+            )
+        else:
+            text.set(text=chosen, parse_math=True)
+            return
+    letters = int(style.LETTERS_PER_INCH * (inches - 0.1))
+    text.set(text=style.wrapped(chosen or default, letters), parse_math=False)
+
+
+def set_limits(axes: Axes, spec: FigureSpec, upright: bool = True) -> None:
+    """Apply `xlim`, and `ylim` unless the panel shows another metric."""
+    if spec.xlim:
+        axes.set_xlim(*spec.xlim)
+    if spec.ylim and upright:
+        axes.set_ylim(*spec.ylim)
+
+
+def positions(values: pd.Series, among: pd.Series, log: bool = False) -> np.ndarray:
+    """Where values lie on an axis that shows `among`.
+
+    Names stand at 0, 1, 2, ... Infinity, as for no clipping, stands a step beyond the last number.
+    """
+    if isinstance(among.dtype, pd.CategoricalDtype):
+        shown = pd.Index(among.dropna().drop_duplicates().sort_values().astype(str))
+        return np.where(values.isna(), np.nan, shown.get_indexer(values.astype(str)))
+    numbers, finite = values.to_numpy(float, na_value=np.nan), _finite(among)
+    if not len(finite):
+        return np.where(np.isinf(numbers), 0, numbers)
+    beyond = 2 * finite[-1] if log else finite[-1] + (np.ptp(finite) / 5 or 1)
+    return np.where(np.isinf(numbers), beyond, numbers)
+
+
+def _finite(values: pd.Series) -> np.ndarray:
+    numbers = values.to_numpy(float, na_value=np.nan)
+    return np.unique(numbers[np.isfinite(numbers)])
+
+
+def set_ticks(axes: Axes, side: str, study: Study, values: pd.Series, log: bool = False) -> None:
+    """Scale and ticks for the side, "x" or "y", that shows these values of an experiment's axis."""
+    axis, room = getattr(axes, f"{side}axis"), style.inches(axes)[side == "y"] - 0.4
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        shown = values.dropna().drop_duplicates().sort_values()
+        names = [value_name(str(values.name), value, study) for value in shown]
+        letters = int(style.LETTERS_PER_INCH * room / max(1, len(names)))
+        crowded = side == "x" and any(
+            len(word) > letters for name in names for word in name.split()
+        )
+        turned = (
+            {"rotation": 90}
+            if len(names) > 4 * room
+            else {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+        )
+        names = [style.wrapped(name, 24 if crowded or side == "y" else letters) for name in names]
+        axis.set_ticks(range(len(names)), names, parse_math=False, **(turned if crowded else {}))
+        getattr(axes, f"set_{side}lim")(-0.5, max(1, len(names)) - 0.5)
+        return
+    finite = _finite(values)
+    if log and len(finite) and finite[0] <= 0 < finite[-1]:  # linear from zero to the next value
+        first = 10 ** np.floor(np.log10(finite[finite > 0][0]))
+        getattr(axes, f"set_{side}scale")("symlog", linthresh=first, linscale=0.6)
+        axis.set_major_formatter(FuncFormatter(style.plain_tick))
+    elif log:
+        style.log_scale(axes, side)
+    elif len(finite):
+        whole = bool((finite % 1 == 0).all())
+        letters = len(style.plain_tick(float(f"{finite[-1]:.2g}"))) if side == "x" else 2
+        most = int(np.clip(room / (0.062 * letters + 0.07), 2, 8))
+        axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1))
+        if whole:
+            axis.set_major_formatter(FuncFormatter(style.plain_tick))
+    if np.isinf(values.to_numpy(float, na_value=np.nan)).any():
+        low, last = axis.get_view_interval()[0], finite.max(initial=-np.inf)
+        ticks = [tick for tick in axis.get_majorticklocs() if low <= tick <= last]
+        beyond = positions(pd.Series([np.inf]), values, log)[0]
+        axis.set_ticks([*ticks, beyond], [*map(style.plain_tick, ticks), "none"])
+
+
+def say_what_is_wrong(axes: Axes, trials: pd.DataFrame) -> bool:
+    """Write in the panel that it has no sound trial, if that is so."""
+    statuses = set(trials["status"])
+    if "ok" in statuses:
+        return False
+    ended = (
+        "was skipped"
+        if statuses == {"skipped"}
+        else "failed"
+        if trials["failed"].all()
+        else "failed or was skipped"
+    )
+    style.say(axes, f"every trial {ended}" if statuses else "no trials are stored")
+    return True
