@@ -6,6 +6,8 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 REFERENCE := results/reference
 LOWEST := $(VENV)-lowest
+# The tests start hundreds of interpreters, which would each compile the sources again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-lowest lint smoke docs bench paper
 

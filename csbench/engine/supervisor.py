@@ -67,6 +67,7 @@ class Supervisor:
         self._scratch: str | None = None
         self._deadline: float | None = None
         self._timed_out = False
+        self._if_killed: Row | None = None
         self._closed = threading.Event()
         self._starting = threading.Lock()
         threading.Thread(target=self._watch, daemon=True).start()
@@ -98,7 +99,10 @@ class Supervisor:
             for _ in job:
                 yield self._next_row()
         except GONE:
-            yield self._row_for_dead_worker()
+            row, given = self._row_for_dead_worker(), self._if_killed
+            if given:
+                row |= given | {"message": f"{given['message']}: {row['message']}"}
+            yield row
 
     def _stop(self) -> None:
         with self._starting:
@@ -113,7 +117,7 @@ class Supervisor:
         with self._starting, blaming_machine():
             if self._closed.is_set():
                 raise RunError("the run has ended")
-            self._deadline, self._timed_out = None, False
+            self._deadline, self._timed_out, self._if_killed = None, False, None
             self._scratch = tempfile.mkdtemp(prefix="csbench-")
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-u", "-m", "csbench.engine.worker", self._scratch],
@@ -135,9 +139,12 @@ class Supervisor:
         self._process.stdin.flush()
 
     def _next_row(self) -> Row:
-        while isinstance(message := pickle.load(self._messages), tuple):
-            self._deadline = None if message[0] is None else time.monotonic() + message[0]
-        self._deadline = None
+        while isinstance(message := pickle.load(self._messages), tuple | list):
+            if isinstance(message, list):
+                self._if_killed = message[0]
+            else:
+                self._deadline = None if message[0] is None else time.monotonic() + message[0]
+        self._deadline = self._if_killed = None
         if isinstance(message, str):
             raise RunError(
                 f"a worker could not run a trial, through no fault of the solver: {message}\n"

@@ -19,6 +19,8 @@ class Context:
     # Has the process killed if this many seconds pass before the next call. None disarms.
     alarm: Callable[[float | None], None] = lambda seconds: None
     scratch: Path | None = None  # a folder on `sys.path` that is deleted when the worker ends
+    # Sets what this task's row holds if the process dies from here on. None withdraws it.
+    if_killed: Callable[[Row | None], None] = lambda row: None
     _made: dict[Any, Any] = field(default_factory=dict)
 
     def once(self, make: Callable[["Context"], T]) -> T:

@@ -1,10 +1,12 @@
 """The worker process: reads jobs from standard input and writes each task's row as it ends.
 
-It writes None once it is ready, a dict for a row, and `(seconds,)` to set its alarm. A string
-says why this machine could not do the task, and is the last that the process writes.
+It writes None once it is ready, a dict for a row, `(seconds,)` to set its alarm, and `[row]` to
+say what to store if it dies. A string says why this machine could not do the task, and is the
+last that the process writes.
 """
 
 import ctypes
+import gc
 import os
 import pickle
 import queue
@@ -41,12 +43,22 @@ def main(scratch: Path) -> None:
         except OSError:
             os._exit(0)
 
-    context = Context(pickle.loads(inbox.get()), lambda seconds: send((seconds,)), scratch)
+    context = Context(
+        files=pickle.loads(inbox.get()),
+        alarm=lambda seconds: send((seconds,)),
+        scratch=scratch,
+        if_killed=lambda row: send([row]),
+    )
     send(None)
+    gc.disable()  # the first job imports the libraries, whose many objects are never garbage
     warm = False  # the first task's time is mostly that of loading code, so it is not reported
     try:
         while True:
-            for task in pickle.loads(inbox.get()):
+            job = pickle.loads(inbox.get())
+            if not warm:
+                gc.freeze()
+                gc.enable()
+            for task in job:
                 start = time.perf_counter()
                 row = _row(task, context)
                 send(row | {ELAPSED: time.perf_counter() - start} if warm else row)

@@ -32,6 +32,18 @@ class Forks:
 
 
 @dataclass
+class Dies:
+    """Hands each of `rows` to `if_killed`, and then dies."""
+
+    rows: list
+
+    def run(self, context):
+        for row in self.rows:
+            context.if_killed(row)
+        os._exit(7)
+
+
+@dataclass
 class Fails:
     """Fails the first few `times`, which it counts in a file."""
 

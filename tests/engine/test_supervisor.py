@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from small_tasks import Fails, Fine, Forks, HoldsPool, Unloadable
+from small_tasks import Dies, Fails, Fine, Forks, HoldsPool, Unloadable
 
 from csbench.engine import supervisor
 from csbench.errors import RunError
@@ -61,6 +61,16 @@ def test_a_lasting_failure_of_the_machine_ends_the_job_and_gives_no_row(perform,
 
 def test_a_file_that_the_solver_itself_misses_is_its_own_error(perform, tmp_path):
     assert statuses(perform([Fails("own", tmp_path / "count", times=1)])) == ["error"]
+
+
+def test_a_task_may_say_what_to_store_if_it_dies(perform):
+    row, cause = (
+        {"status": "ok", "message": "a metric"},
+        "the worker process died with exit status 7",
+    )
+    rows = list(perform([Dies([row]), Dies([]), Dies([row, None])]))
+    assert statuses(rows) == ["ok", "error", "error"]
+    assert [row["message"] for row in rows] == [f"a metric: {cause}", cause, cause]
 
 
 def test_a_forked_child_that_returns_gives_no_second_row(perform):

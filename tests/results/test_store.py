@@ -159,6 +159,7 @@ def test_a_file_that_a_reader_holds_open_on_windows_is_waited_for(tmp_path, monk
     assert not (tmp_path / "parts").exists()
 
 
+@pytest.mark.filterwarnings("ignore:flock not supported")
 def test_a_disk_without_locks_can_be_written(tmp_path, monkeypatch):
     def flock(*arguments):
         raise OSError(errno.ENOSYS, "Function not implemented")
