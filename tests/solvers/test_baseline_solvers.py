@@ -13,6 +13,7 @@ import csbench
 from csbench.errors import NotApplicableError
 from csbench.linalg import spectrum
 from csbench.problems import matrices, signals
+from csbench.solvers.bayesian import sbl
 from csbench.solvers.bayesian.mixture import denoise, first_guess
 from csbench.stats.theory import state_evolution
 
@@ -107,8 +108,9 @@ def test_a_prepared_operator_is_decomposed_once(monkeypatch):
 
 
 @pytest.mark.parametrize(("dtype", "snapshots"), [(float, 1), (complex, 1), (float, 3)])
-def test_sbl_maximises_the_evidence(dtype, snapshots):
+def test_sbl_maximises_the_evidence(dtype, snapshots, monkeypatch):
     """With more rows than columns the noise stays positive, and a general optimiser can check."""
+    monkeypatch.setattr(sbl, "SETTLED", 1e-7)  # so that it runs to its fixed point
     rng, (m, n) = np.random.default_rng(1), (30, 8)
     A = gaussian(rng, m, n, dtype)
     B = A[:, :3] @ normal(rng, (3, snapshots), dtype) + 0.1 * normal(rng, (m, snapshots), dtype)

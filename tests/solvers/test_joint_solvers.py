@@ -9,6 +9,7 @@ from instances import DTYPES, KINDS, error, gaussian, normal
 
 import csbench
 from csbench.errors import NotApplicableError
+from csbench.problems import matrices
 
 JOINT = ["somp", "rank_aware", "music", "sbl"]
 
@@ -90,3 +91,13 @@ def test_zero_repeated_and_scaled_columns_get_an_honest_result(method, m, n, ran
     assert result.residual_norm <= np.linalg.norm(B) * (1 + 1e-9)
     assert not result.x[~A.any(axis=0)].any()
     assert method == "sbl" or len(result.support) <= k
+
+
+def test_sbl_settles_on_columns_that_are_much_alike():
+    """Dropping two neighbours at once, because each explains the other, would make it cycle."""
+    for rng in map(np.random.default_rng, range(5)):
+        A, X = matrices.steering(rng, 16, 64).to_array(), np.zeros((64, 20), complex)
+        X[3::13] = normal(rng, (5, 20), complex)
+        result = csbench.solve(A, A @ X + 0.15 * normal(rng, (16, 20), complex), method="sbl")
+        assert result.stop == "unchanged"
+        assert set(np.argsort(np.linalg.norm(result.x, axis=1))[-5:]) == set(range(3, 64, 13))

@@ -11,7 +11,8 @@ from csbench.linalg.selection import top
 from csbench.linalg.spectrum import dense_bytes
 from csbench.solvers.catalog import SOLVERS, Iterates, SolverTraits
 
-SETTLED = 1e-4  # a step this much smaller than the residual no longer changes the answer
+SETTLED = 1e-3  # a step this much smaller than the residual no longer changes the answer
+FADED = 0.1  # an entry whose variance b lowers by less than this share hardly affects the fit
 ROUNDING = 1e-13
 
 
@@ -35,9 +36,8 @@ def sbl(A: Operator, b: Array, k: int | None) -> Iterates:
         s = np.maximum(energies - explained, ROUNDING * energies) / noise
         q2 = _power(A.rmatvec(R.ravel()).reshape(-1, L) / noise)
         excess = np.divide(np.maximum(q2 - s, 0), s, out=np.zeros(len(s)), where=s > 0)
-        # The model may double, but slows down as it nears m columns, which would fit any b.
-        count = 1 + max(0, min(len(gamma), (m - len(gamma)) // 4))
-        new = top(excess, count, model.support)
+        # The model may double, but slows to a halt at m columns, which can fit any b.
+        new = top(excess, min(len(gamma) + 1, (m - len(gamma) + 3) // 4), model.support)
         model.add(new)
         gamma = np.concatenate((gamma, excess[new] / s[new]))
         if len(gamma) == 0:
@@ -52,8 +52,10 @@ def sbl(A: Operator, b: Array, k: int | None) -> Iterates:
         determined = np.maximum(1 - variances / gamma, ROUNDING)  # by b, not by the prior
         noise = max(residual**2 / L / max(m - determined.sum(), ROUNDING), ROUNDING**2 * _power(b))
         belongs = _power(X) > variances * determined  # this is |q|^2 > s without the column
-        gamma = (_power(X) / determined)[belongs]
-        model.keep(belongs)
+        # Two similar columns each make the other look idle, so only those that hardly count go.
+        kept = belongs | (determined > FADED)
+        gamma = np.maximum(_power(X) / determined, ROUNDING * variances)[kept]
+        model.keep(kept)
 
 
 def _power(values: Array) -> Array:
