@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from csbench.figures.style import PAGE
 from csbench.linalg.kernels import Array
 
 MOST_DRAWN = 4
@@ -16,17 +17,17 @@ def draw_recovered(x: Array, truth: Array | None, shape: tuple[int, ...], title:
     """A row for each of the first columns of `x`: a picture if `shape` has two sides."""
     total = x.shape[1]
     rows = min(total, MOST_DRAWN)
-    figure = Figure(dpi=150, layout="constrained")
+    figure = Figure(layout="constrained")
     series = {"recovered": x} if truth is None else {"recovered": x, "truth": truth}
     is_complex = any(np.iscomplexobj(values) for values in series.values())
     if len(shape) == 2:
-        figure.set_size_inches(3.4 * len(series) + 1.4, 3.2 * rows + 0.4)
+        figure.set_size_inches(2.4 * len(series) + 1.0, 2.3 * rows + 0.3)
         grid = figure.subplots(rows, len(series), squeeze=False)
         for i, row in enumerate(grid):
             pictures = {name: values[:, i].reshape(shape) for name, values in series.items()}
             _pictures(figure, list(row), pictures, is_complex)
     else:
-        figure.set_size_inches(8, 2.2 * rows + 1.2)
+        figure.set_size_inches(PAGE, 1.5 * rows + 0.8)
         grid = figure.subplots(rows, 1 + is_complex, sharex=True, sharey="row", squeeze=False)
         for i, row in enumerate(grid):
             for axes, part in zip(row, (np.real, np.imag), strict=False):
@@ -55,13 +56,13 @@ def _signal(axes: Axes, x: Array, truth: Array | None) -> None:
     axes.axhline(0, color="0.6", linewidth=0.6)
     if truth is not None and _is_sparse(truth):
         at = np.flatnonzero(truth)
-        axes.plot(at, truth[at], "o", color=ORANGE, markersize=8, fillstyle="none", label="truth")
+        axes.plot(at, truth[at], "o", color=ORANGE, markersize=6, fillstyle="none", label="truth")
     elif truth is not None:
         axes.plot(truth, color=ORANGE, linewidth=3, label="truth")
     if _is_sparse(x):
         at = np.flatnonzero(x)
         axes.vlines(at, 0, x[at], color=BLUE, linewidth=1)
-        axes.plot(at, x[at], "o", color=BLUE, markersize=3.5, label="recovered")
+        axes.plot(at, x[at], "o", color=BLUE, markersize=2.8, label="recovered")
     else:
         axes.plot(x, color=BLUE, linewidth=1, label="recovered")
     axes.update_datalim([(0, 0), (len(x) - 1, 0)])
