@@ -70,8 +70,13 @@ def _unused_solvers(experiment: Experiment) -> Advice:
     for index, (label, solver) in enumerate(by_label.items()):
         if label not in running:
             yield ("solvers", index), f"no grid runs {label!r}"
-        if not solver.is_plugin and "k" in solver.options and not _takes_k(solver.name):
+        if solver.is_plugin:
+            continue
+        given = solver.options.keys() | solver.swept.keys()
+        if "k" in given and not _takes_k(solver.name):
             yield ("solvers", index, "k"), f"{solver.name} takes no sparsity"
+        if "tol" in given and SOLVERS[solver.name].traits.always_fits:
+            yield ("solvers", index, "tol"), f"{solver.name} ends by a test of its own"
 
 
 def _takes_k(solver: str) -> bool:

@@ -1,7 +1,7 @@
 """A config with every name resolved and its grids expanded."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -87,16 +87,18 @@ def resolve(
     source: Source,
     trials: int | None = None,
     inputs: dict[str, Facts] | None = None,
-    earlier: dict[str, Facts] | None = None,
+    earlier: Callable[[str], dict[str, Facts]] = lambda name: {},
 ) -> Experiment:
-    """`inputs` and `earlier` are the records of a results folder's provenance.
+    """Check a config and all that it names. `trials` replaces its own.
 
-    With `inputs`, they stand in for the files that the config names, and no plug-in runs. With
-    `earlier`, the files are read, and keep the identities that they have in that folder.
+    `inputs`, from a results folder's provenance, stands in for the files, and then no plug-in
+    runs. Otherwise the files are read. `earlier` gives that same record for the experiment's name,
+    so that they keep the identities that they have in its folder.
     """
     document, config = read_config(source, trials)
     data, live = document.data, inputs is None
-    resolver = Resolver(document.folder, Inputs(inputs or earlier or {}, live))
+    record = earlier(config.name) if inputs is None else inputs
+    resolver = Resolver(document.folder, Inputs(record, live))
     with document.locating_errors():
         resolved = {
             **config.model_dump(include={"name", "kind", "seed", "trials", "success"}),

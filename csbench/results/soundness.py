@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from csbench.problems.seeds import stream_fingerprint
@@ -13,18 +14,27 @@ from csbench.results.row_files import plain
 from csbench.results.store import Store
 from csbench.solvers.mended import mended_fault
 
-ROWS_AT_ONCE = 10_000
+SHARED = ["series", "setting", "method", "m", "n", "stop"]
 
 
 def suspect_rows(store: Store) -> dict[str, list[str]]:
-    """For each mended fault, the ids of the rows of version 0.1.0 that it may have made wrong."""
-    table = store.read(("setting", "method", "m", "n", "stop", "rel_error", "products"))
-    released = pc.and_(pc.is_valid(table["rel_error"]), pc.is_null(table["products"]))
+    """For each mended fault, the ids of the rows of version 0.1.0 that it may have made wrong.
+
+    A built-in solver's row is known to be of that version by its lack of `products`.
+    """
+    table = store.read((*SHARED, "rel_error", "products"))
+    table = table.filter(pc.and_(pc.is_valid(table["stop"]), pc.is_null(table["products"])))
     found = defaultdict(list)
-    for batch in plain(table.filter(released)).to_batches(ROWS_AT_ONCE):
-        for row in batch.to_pylist():
-            if row["stop"] and (cause := mended_fault(row)):  # with no `stop`, no solver ran
-                found[cause].append(row["id"])
+    # Rows are many, so a series is looked into only if its worst row is in doubt.
+    worst = plain(table).group_by(SHARED, use_threads=False).aggregate([("rel_error", "max")])
+    doubted = [
+        row["series"]
+        for row in worst.to_pylist()
+        if mended_fault(row | {"rel_error": row["rel_error_max"]})
+    ]
+    for row in table.filter(pc.is_in(table["series"], pa.array(doubted, pa.string()))).to_pylist():
+        if cause := mended_fault(row):
+            found[cause].append(row["id"])
     return found
 
 

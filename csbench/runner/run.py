@@ -6,7 +6,7 @@ import logging
 import os
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -15,23 +15,21 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from csbench.config.document import Source
-from csbench.config.model import read_config
 from csbench.design.advice import advise
 from csbench.design.experiment import resolve
-from csbench.engine.dispatch import Executor, dispatch
+from csbench.engine.dispatch import Executor
 from csbench.engine.local import LocalExecutor
 from csbench.engine.machine import free_memory, usable_cores
-from csbench.engine.tasks import Row
 from csbench.errors import InputError, import_extra, size_text
 from csbench.kinds.catalog import KINDS
 from csbench.problems.seeds import stream_fingerprint
 from csbench.results.folder import Results
 from csbench.results.provenance import PROVENANCE, DamagedError, describe_run, read_provenance
 from csbench.results.soundness import suspect_rows, warn_of_other_streams
+from csbench.runner.computing import compute, rescore
 from csbench.runner.first_draw import check_first_draws
 from csbench.runner.memory import worker_bytes
 from csbench.runner.oversize import too_large
-from csbench.runner.progress import Progress
 from csbench.runner.rescoring import Unscored
 
 ROW_ORDER = ("m", "n", "k", "trial", "id")
@@ -145,11 +143,8 @@ class Run:
         """Checks all that can be checked, and writes nothing."""
         if options.jobs is not None and not (isinstance(options.jobs, int) and options.jobs >= 1):
             raise InputError(f"jobs must be a whole number from 1 up, not {options.jobs!r}")
-        folder = Path(out) / read_config(config, trials)[1].name
-        earlier = {}
-        with contextlib.suppress(DamagedError):
-            earlier = read_provenance(folder)["inputs"]
-        self = cls(Results.of(folder, resolve(config, trials, earlier=earlier)), options)
+        experiment = resolve(config, trials, earlier=lambda name: _inputs_of(Path(out) / name))
+        self = cls(Results.of(Path(out) / experiment.config.name, experiment), options)
         advise(self.results.experiment, self.results.plan.series.values())
         self._require_memory()
         self._check_folder()
@@ -230,8 +225,8 @@ class Run:
             if busy:
                 start = time.monotonic()
                 with contextlib.closing(self._executor()) as executor:
-                    rescored = self._rescore(unscored, executor, show_progress)
-                    counts = Counts(self._compute(known, executor, show_progress), rescored)
+                    rescored = rescore(results, unscored, executor, show_progress)
+                    counts = Counts(compute(results, known, executor, show_progress), rescored)
                 workers = "dask" if self.options.client else self.workers
                 seconds = round(time.monotonic() - start, 1)
                 runs[-1] |= {"workers": workers, "trials": sum(counts), "seconds": seconds}
@@ -262,40 +257,6 @@ class Run:
                     *(self.results.folder, count, cause),
                 )
 
-    def _rescore(self, unscored: Unscored, executor: Executor, show_progress: bool) -> int:
-        """Returns how many of the stored trials got their metrics."""
-        if not unscored:
-            return 0
-        name, count = self.results.experiment.config.name, 0
-        log.warning("%s: %s", name, unscored.describe())
-        tasks: Any = itertools.chain.from_iterable(unscored.jobs())
-        with contextlib.closing(Progress(name, tasks, show_progress)) as progress:
-            for arrived in _performed(executor, unscored.jobs(), progress):
-                self.results.store.add(rows := list(unscored.merged(arrived)))
-                count += len(rows)
-        if changed := unscored.changed:
-            log.warning("%d trials gave another answer this time; their rows are new", changed)
-        if count < len(unscored):
-            log.warning("%d trials failed this time, and stay as they were", len(unscored) - count)
-        return count
-
-    def _compute(self, known: dict[str, float], executor: Executor, show_progress: bool) -> int:
-        """Returns how many trials were run."""
-        results, plan = self.results, self.results.plan
-        if next(plan.missing(known), None) is None:
-            return 0
-        trials = None if plan.adaptive else itertools.chain.from_iterable(plan.missing(known))
-        name = results.experiment.config.name
-        with contextlib.closing(Progress(name, trials, show_progress)) as progress:
-            while True:
-                before = progress.done
-                for arrived in _performed(executor, plan.missing(known), progress):
-                    results.store.add(trial.row(outcome) for trial, outcome in arrived)
-                    if plan.adaptive:
-                        known |= {trial.id: results.known_error(row) for trial, row in arrived}
-                if not plan.adaptive or progress.done == before:
-                    return progress.done
-
     def _executor(self) -> Executor:
         experiment = self.results.experiment
         parts = (part for p in experiment.points for part in (p.cell.matrix, p.cell.signal))
@@ -312,19 +273,8 @@ class Run:
         return ClusterExecutor(self.options.client, files, min(limits, default=None))
 
 
-def _performed(
-    executor: Executor, jobs: Iterator[Sequence[Any]], progress: Progress
-) -> Iterator[list[tuple[Any, Row]]]:
-    """The pairs of a task and its outcome, as they arrive."""
-    for arrived in dispatch(executor, _shared_out(jobs, executor.slots())):
-        yield arrived
-        progress.update(arrived)
-
-
-def _shared_out(jobs: Iterator[Sequence[Any]], slots: int) -> Iterator[Sequence[Any]]:
-    """Too few jobs to keep every worker busy are split. Each worker draws the matrix once."""
-    first = list(itertools.islice(jobs, 2 * slots))
-    pieces = 1 if len(first) == 2 * slots else 4 * slots
-    for job in itertools.chain(first, jobs):
-        size = -(-len(job) // pieces)
-        yield from (job[start : start + size] for start in range(0, len(job), size))
+def _inputs_of(folder: Path) -> dict[str, Any]:
+    try:
+        return read_provenance(folder)["inputs"]
+    except DamagedError:
+        return {}

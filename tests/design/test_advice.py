@@ -31,6 +31,7 @@ def files(project):
         ("grid: {m: 9, n: 30, k: 2, drop: 0, drop_mode: burst}\nsolvers: sp", "drop_mode: has no"),
         ("grid: {m: 9, n: 30, k: 2, solver_k: 3}\nsolvers: bp", "solver_k: has no effect"),
         (GRID + "solvers: {name: bp, k: auto}", "bp takes no sparsity"),
+        (GRID + "solvers: {name: tv, tol: 0.1}", "tol: has no effect"),
         (GRID + "solvers: mine.py:f\ntrace: true", "trace: has no effect"),
         ("kind: boundary\nsurvey: 5\ngrid: {n: 30, k: 2}\nsolvers: omp", "survey: has no effect"),
         (GRID + "kind: rip", None),

@@ -1,0 +1,71 @@
+"""Handing a run's work to an executor, and storing the rows as they arrive."""
+
+import contextlib
+import itertools
+import logging
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from csbench.engine.dispatch import Executor, dispatch
+from csbench.engine.tasks import Row
+from csbench.results.folder import Results
+from csbench.runner.progress import Progress
+from csbench.runner.rescoring import Unscored
+
+log = logging.getLogger("csbench")
+
+
+def rescore(results: Results, unscored: Unscored, executor: Executor, show_progress: bool) -> int:
+    """Give stored trials the metrics that they lack. Returns how many got them."""
+    if not unscored:
+        return 0
+    name, count = results.experiment.config.name, 0
+    log.warning("%s: %s", name, unscored.describe())
+    tasks: Any = itertools.chain.from_iterable(unscored.jobs())
+    with contextlib.closing(Progress(name, tasks, show_progress)) as progress:
+        for arrived in _performed(executor, unscored.jobs(), progress):
+            results.store.add(rows := list(unscored.merged(arrived)))
+            count += len(rows)
+    if changed := unscored.changed:
+        log.warning("%d trials gave another answer this time; their rows are new", changed)
+    if count < len(unscored):
+        log.warning("%d trials failed this time, and stay as they were", len(unscored) - count)
+    return count
+
+
+def compute(
+    results: Results, known: dict[str, float], executor: Executor, show_progress: bool
+) -> int:
+    """Run and store the trials that are not `known`. Returns how many there were."""
+    plan = results.plan
+    if next(plan.missing(known), None) is None:
+        return 0
+    trials = None if plan.adaptive else itertools.chain.from_iterable(plan.missing(known))
+    name = results.experiment.config.name
+    with contextlib.closing(Progress(name, trials, show_progress)) as progress:
+        while True:
+            before = progress.done
+            for arrived in _performed(executor, plan.missing(known), progress):
+                results.store.add(trial.row(outcome) for trial, outcome in arrived)
+                if plan.adaptive:
+                    known |= {trial.id: results.known_error(row) for trial, row in arrived}
+            if not plan.adaptive or progress.done == before:
+                return progress.done
+
+
+def _performed(
+    executor: Executor, jobs: Iterator[Sequence[Any]], progress: Progress
+) -> Iterator[list[tuple[Any, Row]]]:
+    """The pairs of a task and its outcome, as they arrive."""
+    for arrived in dispatch(executor, _shared_out(jobs, executor.slots())):
+        yield arrived
+        progress.update(arrived)
+
+
+def _shared_out(jobs: Iterator[Sequence[Any]], slots: int) -> Iterator[Sequence[Any]]:
+    """Too few jobs to keep every worker busy are split. Each worker draws the matrix once."""
+    first = list(itertools.islice(jobs, 2 * slots))
+    pieces = 1 if len(first) == 2 * slots else 4 * slots
+    for job in itertools.chain(first, jobs):
+        size = -(-len(job) // pieces)
+        yield from (job[start : start + size] for start in range(0, len(job), size))
