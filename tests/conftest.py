@@ -14,6 +14,17 @@ from csbench.cli import main
 threadpool_limits(1)  # tests run side by side, and waiting BLAS threads would spin on their cores
 
 
+@pytest.fixture(autouse=True, scope="session")
+def one_worker_unless_asked():
+    """The tests already fill every core, so a second worker would only repeat the start-up.
+
+    This holds for runs in the tests' own process. `--jobs 2` still gives two.
+    """
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("csbench.runner.run.usable_cores", lambda: 1)
+        yield
+
+
 class Project:
     """An empty working folder, and the command line."""
 

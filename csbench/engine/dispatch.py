@@ -10,20 +10,23 @@ from csbench.engine.tasks import Job, Row, Task
 
 JOB_SECONDS = 0.25  # quick jobs are bundled up to this, so that sending them costs little
 MOST_TASKS = 5000  # in a bundle
-HEARTBEAT = 0.25
+HEARTBEAT = 0.25  # the most seconds between two batches of rows
 
 Report = Callable[[tuple[Any, Row]], None]
 Done = Callable[[BaseException | None], None]
 
 
 class Executor(Protocol):
+    """Where jobs run: on this machine, or on a cluster."""
+
     def slots(self) -> int:
         """How many jobs to keep submitted."""
 
     def submit(self, job: Job, report: Report, done: Done) -> None:
         """Call `report` with each (task, row), then `done`, from any thread."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """End any jobs that are still running, and their processes."""
 
 
 def dispatch(executor: Executor, jobs: Iterable[Job]) -> Iterator[list[tuple[Any, Row]]]:
@@ -60,6 +63,7 @@ def dispatch(executor: Executor, jobs: Iterable[Job]) -> Iterator[list[tuple[Any
 
 
 def _bundle(waiting: Iterator[Job], size: int) -> list[Task]:
+    """The next jobs joined into one of at least `size` tasks, or all that are left."""
     bundle: list[Task] = []
     while len(bundle) < size and (job := next(waiting, None)) is not None:
         bundle += job

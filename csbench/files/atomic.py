@@ -10,7 +10,7 @@ from typing import BinaryIO
 from csbench.errors import RunError
 from csbench.files.retrying import retrying
 
-DRAFTS = ".csbench-*.tmp"
+DRAFTS = ".csbench-*.tmp"  # the names of files that are still being written
 
 
 @contextmanager
@@ -35,5 +35,6 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def write_bytes(path: Path, content: bytes) -> None:
+    """Replace the file's content, either wholly or not at all."""
     with replacing(path) as file:
         file.write(content)

@@ -43,6 +43,7 @@ def open_unpacked(path: Path) -> Any:
 
 
 def encoding_of(data: bytes, whole: bool = True) -> str:
+    """The likeliest encoding. Unless `data` is `whole`, it may end in the middle of a character."""
     for mark, name in MARKS:
         if data.startswith(mark):
             return name

@@ -46,9 +46,9 @@ def _require_source(spec: str, dataset: Any, file_name: str, name: str) -> None:
     own = Path(dataset.file.filename)
     given = Path(file_name.replace("%%", "%"))
     prefixes = os.environ.get("HDF5_VDS_PREFIX", "").replace("${ORIGIN}", str(own.parent))
-    folders = [*filter(None, prefixes.split(os.pathsep)), own.parent, Path()]
+    folders = [*(Path(one) for one in prefixes.split(os.pathsep) if one), own.parent, Path()]
     relative = given.name if given.is_absolute() else given
-    places = [given] * given.is_absolute() + [Path(folder, relative) for folder in folders]
+    places = [given] * given.is_absolute() + [folder / relative for folder in folders]
     found = own if file_name == "." else next(filter(Path.is_file, places), None)
     if found is None:
         raise InputError(

@@ -46,7 +46,7 @@ def read_text(path: Path, name: str | None, vectors: bool, size: int | None) -> 
     if pairs := next(filter(None, map(complex_pairs, headers)), None):
         real, imaginary = map(list, zip(*pairs.values(), strict=True))
         table = table.astype(complex)
-        table[:, real] += 1j * table[:, imaginary]
+        table[:, real] = table[:, real] + 1j * table[:, imaginary]
         kept = [j for j in range(table.shape[1]) if j not in imaginary]
         table, headers = table[:, kept], [[row[j] for j in kept] for row in headers]
         cells = [[row[j] + "j" * (j in real) for j in kept] for row in cells]

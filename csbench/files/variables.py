@@ -53,6 +53,7 @@ def choose(path: Path, name: str | None, shapes: Mapping[str, Shape | None]) -> 
 
 
 def refuse_name(path: Path, name: str | None) -> None:
+    """For a format that holds one array, where `FILE:NAME` can only be a mistake."""
     if name is not None:
         raise InputError(f"{path} holds one array, which has no name; leave out ':{name}'")
 

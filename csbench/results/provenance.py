@@ -34,6 +34,7 @@ def write_provenance(
 
 
 def read_provenance(folder: Path) -> dict[str, Any]:
+    """A folder's record: the `kind` of experiment, its input files, and each of its `runs`."""
     path = folder / PROVENANCE
     damaged = DamagedError(f"{path} is missing or damaged; run the config again")
     try:
@@ -50,6 +51,7 @@ def read_provenance(folder: Path) -> dict[str, Any]:
 
 
 def describe_run(config_folder: Path) -> dict[str, Any]:
+    """The time, the software and the hardware of a run that starts now."""
     package = Path(csbench.__file__).parents[1]
     blas = ("internal_api", "version", "architecture")
     return {

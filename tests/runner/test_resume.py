@@ -1,5 +1,6 @@
 import json
 import shutil
+import textwrap
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,20 @@ CONFIG = """
     grid: {m: 30, n: [60, 200], k: [3, 12], noise: [0, 0.01]}
     solvers: [omp, {name: ompr, label: mine}]
 """
+
+
+@pytest.fixture(scope="module")
+def finished_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    (folder / "a.yaml").write_text(textwrap.dedent(CONFIG))
+    csbench.run(folder / "a.yaml", folder / "results", progress=False)
+    return folder
+
+
+@pytest.fixture
+def finished(project, finished_run):
+    """Puts CONFIG in the project as a.yaml, with a copy of its results."""
+    shutil.copytree(finished_run, project.folder, dirs_exist_ok=True)
 
 
 def computed(project, *arguments):
@@ -72,9 +87,7 @@ def test_only_what_is_new_is_computed_and_nothing_is_dropped(project):
     assert computed(project, "a.yaml", "--force", "--trials", 1) == len(project.rows("a")) == 16
 
 
-def test_a_copied_folder_plots_and_resumes(project):
-    project.write("a.yaml", CONFIG)
-    project.cli("run", "a.yaml")
+def test_a_copied_folder_plots_and_resumes(project, finished):
     shutil.move("results", "elsewhere")
     project.cli("plot", "elsewhere/a")
     assert list(project.folder.glob("elsewhere/a/figures/*.png"))
@@ -102,9 +115,7 @@ def test_replay_gives_the_stored_error_and_the_arrays(project):
 
 
 @pytest.mark.parametrize("name", ["trials.parquet", "provenance.json"])
-def test_a_truncated_file_is_named_and_repaired(project, name):
-    project.write("a.yaml", CONFIG)
-    project.cli("run", "a.yaml")
+def test_a_truncated_file_is_named_and_repaired(project, finished, name):
     clean, path = project.rows("a"), project.folder / "results/a" / name
     path.write_bytes(path.read_bytes()[:100])
     assert len(csbench.load("results/a")) == (0 if name == "trials.parquet" else 64)
@@ -122,21 +133,17 @@ def test_a_provenance_record_of_the_wrong_shape_is_damaged(tmp_path, fault):
 
 
 @pytest.mark.parametrize("column", ["id", "residual"])
-def test_a_wrong_byte_in_any_column_is_repaired_by_one_rerun(project, column):
-    project.write("a.yaml", CONFIG)
-    project.cli("run", "a.yaml", "--trials", 1)
+def test_a_wrong_byte_in_any_column_is_repaired_by_one_rerun(project, finished, column):
     clean, path = project.rows("a"), project.folder / "results/a/trials.parquet"
     chunk = pq.read_metadata(path).row_group(0).column(pq.read_schema(path).names.index(column))
     content = bytearray(path.read_bytes())
     content[chunk.data_page_offset - 1] ^= 1  # the end of the column's dictionary of values
     path.write_bytes(content)
-    assert "trials.parquet is damaged" in project.cli("run", "a.yaml", "--trials", 1).stderr
+    assert "trials.parquet is damaged" in project.cli("run", "a.yaml").stderr
     pd.testing.assert_frame_equal(project.rows("a"), clean)
 
 
-def test_a_damaged_part_costs_only_its_own_rows(project):
-    project.write("a.yaml", CONFIG)
-    project.cli("run", "a.yaml")
+def test_a_damaged_part_costs_only_its_own_rows(project, finished):
     clean, folder = project.rows("a"), project.folder / "results/a"
     table = pq.read_table(folder / "trials.parquet")
     (folder / "parts").mkdir()
@@ -149,12 +156,10 @@ def test_a_damaged_part_costs_only_its_own_rows(project):
     pd.testing.assert_frame_equal(project.rows("a"), clean)
 
 
-def test_a_newer_format_or_another_kind_is_refused(project):
-    project.write("a.yaml", CONFIG)
-    project.cli("run", "a.yaml", "--trials", 1)
+def test_a_newer_format_or_another_kind_is_refused(project, finished):
     project.write("a.yaml", "kind: rip\ngrid: {m: 9, n: 12, k: 2}\n")
     assert "--force" in project.cli("run", "a.yaml", status=2).stderr
     path = project.folder / "results/a/provenance.json"
     path.write_text(path.read_text().replace('"format_version": 1', '"format_version": 99'))
     assert "upgrade csbench" in project.cli("run", "a.yaml", "--force", status=2).stderr
-    assert len(project.rows("a")) == 16
+    assert len(project.rows("a")) == 64
