@@ -10,7 +10,7 @@ import numpy as np
 
 from csbench.design.plugins import PluginError, account_of, checked_answer
 from csbench.design.series import Series
-from csbench.engine.tasks import Context
+from csbench.engine.tasks import Context, Row
 from csbench.errors import InputError
 from csbench.kinds.own_problems import Plugins, seed_from
 from csbench.kinds.stopwatch import Stopwatch
@@ -55,7 +55,7 @@ class Harness:
     """The state of one worker process."""
 
     def __init__(self, context: Context) -> None:
-        self.plugins = Plugins(context.scratch)
+        self.plugins = Plugins(context)
         self.instances = Instances(context.files, self.plugins)
         self.stopwatch = Stopwatch(context)
 
@@ -137,12 +137,15 @@ class Harness:
         x, account = checked_answer(answer.value, answer.shape)
         return x, {"products": answer.products} | account
 
-    def metric(self, metric: Component, problem: Instance, x_hat: Array) -> float | None:
-        """A user's metric of one answer. It gets copies, so that it can spoil nothing."""
+    def metric(self, metric: Component, problem: Instance, x_hat: Array, kept: Row) -> float | None:
+        """A user's metric of one answer. It gets copies, so that it can spoil nothing.
+
+        `kept` is what the trial's row holds if the metric kills the worker.
+        """
         given, seed = _read_only(problem.A), seed_from(problem.stream("metric"))
         arguments = problem.x.copy(), x_hat.copy(), given.matrix, problem.b.copy()
         try:
-            value = self.plugins.metric(metric, seed, *arguments)
+            value = self.plugins.metric(metric, seed, *arguments, kept=kept)
         finally:
             intact = self._still_intact(given)
         if not intact:

@@ -12,6 +12,8 @@ from numpy.random import Generator
 
 from csbench.design import plugins
 from csbench.design.plugins import Plugin, PluginError
+from csbench.design.series import blame
+from csbench.engine.tasks import Context, Row
 from csbench.errors import InputError, NotApplicableError, RunError, blaming_machine
 from csbench.linalg.kernels import Array
 from csbench.linalg.operators.base import Operator, double
@@ -22,8 +24,9 @@ from csbench.problems.cell import Component
 class Plugins:
     """The plug-ins of one process, each loaded once."""
 
-    def __init__(self, scratch: Path | None) -> None:
-        self.load = cache(partial(_load, scratch=scratch))
+    def __init__(self, context: Context) -> None:
+        self.load = cache(partial(_load, scratch=context.scratch))
+        self._if_killed = context.if_killed
 
     def matrix(self, part: Component, rng: Generator, m: int, n: int) -> Operator:
         returned = self._call("matrix", part, seed_from(rng), rng, m, n)
@@ -43,10 +46,10 @@ class Plugins:
                 raise InputError("x is all zeros, so it has no relative error")
         return x.astype(double(x.dtype))
 
-    def metric(self, part: Component, seed: int, *arguments: Any) -> float | None:
-        """None if the metric says that it does not apply to this trial."""
+    def metric(self, part: Component, seed: int, *arguments: Any, kept: Row) -> float | None:
+        """None if it does not apply to this trial. `kept` is stored even if it kills the worker."""
         try:
-            returned = self._call("metric", part, seed, *arguments)
+            returned = self._call("metric", part, seed, *arguments, kept=kept)
         except NotApplicableError:
             return None
         number = plugins.as_number(returned)
@@ -57,10 +60,16 @@ class Plugins:
             raise PluginError("metric", part, cause.replace("returned nan", "returned NaN"))
         return number
 
-    def _call(self, role: str, part: Component, seed: int, *arguments: Any) -> Any:
+    def _call(
+        self, role: str, part: Component, seed: int, *arguments: Any, kept: Row | None = None
+    ) -> Any:
         plugin = self.load(role, part)
-        with _blaming(role, part):
-            returned = plugin(*arguments, seed=seed)
+        self._if_killed((kept or {}) | blame(PluginError(role, part, "crashed")))
+        try:
+            with _blaming(role, part):
+                returned = plugin(*arguments, seed=seed)
+        finally:
+            self._if_killed(None)
         if returned is None and role != "metric":
             raise PluginError(role, part, "returned None")
         return returned

@@ -79,7 +79,7 @@ def whole_row(series: Series, problem: Instance, answer: Answer, harness: Harnes
     if shape := series.cell.picture_shape:
         row |= score_picture(problem, answer.x, shape, keep=problem.trial == 0)
     if series.metrics:
-        row |= own_metrics(series, problem, answer.x, harness, series.metric_versions)
+        row |= own_metrics(series, problem, answer.x, harness, series.metric_versions, row)
     return row
 
 
@@ -114,17 +114,25 @@ def score(problem: Instance, answer: Answer) -> Row:
 
 
 def own_metrics(
-    series: Series, problem: Instance, x_hat: Array, harness: Harness, names: Collection[str]
+    series: Series,
+    problem: Instance,
+    x_hat: Array,
+    harness: Harness,
+    names: Collection[str],
+    solved: Row,
 ) -> Row:
-    """The user's metrics with these names. One that fails is null, and the row says why."""
-    row: Row = {"message": None, "fault": None}
-    for metric in reversed(series.metrics):  # so that the first fault is the one that is kept
+    """The user's metrics with these names. One that fails is null, and the row says why.
+
+    `solved` is the rest of the row, which a metric that kills the worker must not take with it.
+    """
+    row: Row = {"message": None, "fault": None, "metric_versions": series.metric_versions_json}
+    for metric in series.metrics:
         if metric.label in names:
             try:
-                row[metric.label] = harness.metric(metric, problem, x_hat)
+                row[metric.label] = harness.metric(metric, problem, x_hat, solved | row)
             except PluginError as error:
-                row |= blame(error) | {metric.label: None}
-    return row | {"metric_versions": series.metric_versions_json}
+                row |= {metric.label: None} | ({} if row["fault"] else blame(error))
+    return row
 
 
 def _checked_account(series: Series, account: Row) -> Row:

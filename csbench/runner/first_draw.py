@@ -30,7 +30,7 @@ class FirstDraw(NamedTuple):
         x_hat = problem.x * (1 + 0.01 * problem.stream("first draw").normal(size=problem.x.shape))
         for metric in self.series.metrics:
             try:
-                harness.metric(metric, problem, x_hat)
+                harness.metric(metric, problem, x_hat, {})
             except PluginError as error:
                 if not error.__cause__:  # what it raises for this answer, it may not for real ones
                     raise
@@ -75,9 +75,5 @@ def _parts(series: Series) -> list[tuple[str, Component]]:
 def _refusal(series: Series, outcome: Row) -> InputError:
     cell, message = series.cell, outcome["message"].rstrip()
     sizes = f"in a first draw with m = {cell.m}, n = {cell.n} and k = {cell.k}"
-    if fault := outcome.get("fault"):
-        return InputError(f"{sizes}, {message}", (CONFIG_KEYS[fault.partition(" ")[0]],))
-    suspects = " or ".join(
-        f"the {role} {part.name}" for role, part in _parts(series) if part.is_plugin
-    )
-    return InputError(f"{suspects} failed {sizes}: {message}")
+    role = outcome.get("fault", "").partition(" ")[0]
+    return InputError(f"{sizes}, {message}", (CONFIG_KEYS.get(role, "grid"),))

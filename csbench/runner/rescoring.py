@@ -41,7 +41,7 @@ class Rescore(NamedTuple):
         scores = recovery.score(problem, answer)
         if not same_value(scores["rel_error"], self.stored_error):
             return recovery.whole_row(self.series, problem, answer, harness)
-        added = recovery.own_metrics(self.series, problem, answer.x, harness, self.metrics)
+        added = recovery.own_metrics(self.series, problem, answer.x, harness, self.metrics, {})
         return scores | {ADDED: added}
 
 

@@ -11,6 +11,7 @@ from inline import inline  # noqa: F401
 import csbench
 from csbench.design.experiment import resolve
 from csbench.design.vocabulary import is_reserved
+from csbench.engine.local import LocalExecutor
 from csbench.kinds.catalog import KINDS
 from csbench.results.folder import Results
 from csbench.runner.replay import replay
@@ -126,6 +127,24 @@ def test_a_metric_that_raises_loses_no_solve_and_is_mended_later(project):
     project.cli("run", "a.yaml")
     rows = project.rows("a")
     assert rows["mine"].tolist() == [20, 20] and rows[["fault", "message"]].isna().all(axis=None)
+
+
+def test_a_plugin_that_kills_its_worker_is_named_and_a_metric_loses_no_solve(project, monkeypatch):
+    monkeypatch.setattr("csbench.runner.run.LocalExecutor", LocalExecutor)
+    project.write(
+        "mine.py",
+        """
+        import os
+
+        def signal(rng, n, k): return os._exit(1) if k == 4 else [1] * k + [0] * (n - k)
+        def metric(x, x_hat, A, b): return os._exit(1) if x[2] else 0
+        def solve(A, b, k): return [0] * A.shape[1]
+        """,
+    )
+    own = {"signal": "mine.py:signal", "metrics": {"mine": "mine.py:metric"}, "trials": 1}
+    rows = project.run(own | {"grid": GRID | {"k": [2, 3, 4]}, "solvers": "mine.py:solve"}, jobs=1)
+    assert rows["status"].tolist() == ["ok", "ok", "error"] and rows["rel_error"][1] == 1
+    assert rows["fault"].tolist()[1:] == ["metric mine.py:metric", "signal mine.py:signal"]
 
 
 def test_a_new_metric_keeps_every_stored_value_and_works_out_only_itself(project):
