@@ -39,7 +39,7 @@ def estimate(
         return Estimates(*transitions(study, view, keys, confidence))
     if view.comparison:
         same = [*study.vocabulary.axes, "trial"]
-        metrics = ["seconds", "setup_seconds"] if view.payback else [_averaged(view)[0]]
+        metrics = ["seconds", "setup_seconds"] if view.payback else [_column(view)]
         needed = study.trials[[*same, "draw", "_period", "failed", "fault", *metrics]]
         trials = with_rivals(study, needed, view, same)
         trials = trials.assign(failed=trials["failed"] | trials["failed_rival"])
@@ -55,11 +55,23 @@ def estimate(
     return Estimates(table, keys)
 
 
-def _averaged(view: View) -> tuple[str, Callable[[Any], Any]]:
-    """The column to average, and what turns that mean into the metric."""
+def _column(view: View) -> str:
+    """The column that is averaged: decibels are those of a mean, and not a mean of decibels."""
     if view.metric == "nmse_db" and view.statistic == "mean":
-        return "nmse", decibels
-    return "seconds" if view.payback else view.metric, np.asarray
+        return "nmse"
+    return "seconds" if view.payback else view.metric
+
+
+def _scale(view: View, centre: Any) -> Callable[[Any], Any]:
+    """What turns means near `centre` into the metric.
+
+    For decibels that is the logarithm's tangent. The logarithm itself would let one outlier, left
+    out by the jackknife, stretch the interval far above every trial.
+    """
+    if view.metric != "nmse_db":
+        return np.asarray
+    centre = np.maximum(np.asarray(centre), 1e-300)
+    return lambda means: decibels(centre) + 10 / np.log(10) * (np.asarray(means) / centre - 1)
 
 
 def _range(study: Study, view: View) -> tuple[float, float]:
@@ -75,7 +87,7 @@ def _range(study: Study, view: View) -> tuple[float, float]:
 
 
 def _cell(study: Study, cell: pd.DataFrame, view: View, confidence: float) -> dict[str, Any]:
-    column = _averaged(view)[0]
+    column = _column(view)
     columns = [column, f"{column}_rival"] if view.comparison else [column]
     scored = cell.dropna(subset=columns)
     along = [str(view.x)] if view.measure in FITTED else []
@@ -102,12 +114,13 @@ def _cell(study: Study, cell: pd.DataFrame, view: View, confidence: float) -> di
 
 def _typical(cell: pd.DataFrame, view: View, confidence: float) -> Interval:
     """The mean, the median or the rate."""
-    column, scale = _averaged(view)
+    column = _column(view)
     values = cell[column].to_numpy(float)
     if view.statistic == "median":
         return intervals.median(values, cell["draw"], confidence)
     if column in RATES:
         return intervals.rate(values, cell["draw"], confidence)
+    scale = _scale(view, values.mean())
     return intervals.jackknife(lambda means: scale(means[:, 0]), values, cell["draw"], confidence)
 
 
@@ -115,7 +128,7 @@ def _compared(study: Study, cell: pd.DataFrame, view: View, confidence: float) -
     """The ratio or the difference of two means. For `better_than`, a gain is positive."""
     if view.payback:
         return _payback(cell, confidence)
-    (column, scale), draws = _averaged(view), cell["draw"]
+    column, draws = _column(view), cell["draw"]
     pair = cell[[column, f"{column}_rival"]].to_numpy(float, copy=True)
     if view.over:
         return intervals.jackknife(lambda v: v[:, 0] / v[:, 1], pair, draws, confidence)
@@ -127,7 +140,8 @@ def _compared(study: Study, cell: pd.DataFrame, view: View, confidence: float) -
         pair = pair[:, ::-1]
     if column in RATES:
         return intervals.rate_difference(pair[:, 0] - pair[:, 1], draws, confidence)
-    return intervals.jackknife(lambda v: scale(v[:, 0]) - scale(v[:, 1]), pair, draws, confidence)
+    scale = _scale(view, pair.mean(axis=0))
+    return intervals.jackknife(lambda v: scale(v) @ [1, -1], pair, draws, confidence)
 
 
 def _payback(cell: pd.DataFrame, confidence: float) -> Interval:
@@ -141,19 +155,18 @@ def _payback(cell: pd.DataFrame, confidence: float) -> Interval:
 def _fitted(cell: pd.DataFrame, view: View, confidence: float) -> Interval:
     """The slope, exponent or onset of a line through the metric's value at each x."""
     cell = cell[np.isfinite(cell[view.x].astype(float))]
-    column, scale = _averaged(view)
     straighten = np.log if view.measure == "exponent" else np.asarray
     if view.statistic in EXTREMES:  # these have no intervals, so the points' scatter gives one
         points = _extremes(cell, view)
         points = points[points > 0]
         line = intervals.fit_line(straighten(points.index), straighten(points), confidence)
         return line.onset if view.measure == "onset" else line.slope
-    wide = cell.pivot(index=["draw", "trial"], columns=view.x, values=column).astype(float)
+    wide = cell.pivot(index=["draw", "trial"], columns=view.x, values=_column(view)).astype(float)
     if view.measure != "slope":
-        wide = wide.loc[:, (scale(wide.mean()) > 0) & (wide.columns > 0)]
+        wide = wide.loc[:, (_scale(view, wide.mean())(wide.mean()) > 0) & (wide.columns > 0)]
     if wide.shape[1] < 2:
         return UNKNOWN
-    x = straighten(wide.columns.to_numpy(float))
+    x, scale = straighten(wide.columns.to_numpy(float)), _scale(view, wide.mean())
     weights = (x - x.mean()) / np.sum((x - x.mean()) ** 2)
 
     def statistic(means: Any) -> Any:

@@ -68,6 +68,7 @@ def _models(study: Study, rows: pd.DataFrame) -> str:
         words.append("no noise")
     else:
         words.append(NOISE[study.config.noise].format(_span(noise[np.isfinite(noise)])))
+        words[-1] += " or no noise" * bool(np.isinf(noise).any())
     return ", ".join(words)
 
 

@@ -70,7 +70,7 @@ def value_name(axis: str, value: Any, study: Study) -> str:
         return solver_name(study.solvers[value])
     if axis in ("matrix", "signal"):
         return PROPER_NAMES.get(value, value)
-    return "none" if value == math.inf else number(value, 4)
+    return "∞" if value == math.inf else number(value, 4)
 
 
 def axis_symbol(axis: str, study: Study) -> str:

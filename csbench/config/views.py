@@ -1,9 +1,10 @@
 """The `figures` and `claims` of a config: what to show, and what to test."""
 
 import json
+import math
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from csbench.config.values import (
     ANY_CASE,
@@ -23,7 +24,15 @@ COMPARISONS = ("minus", "over", "payback", "better_than")
 FITTED = ("slope", "exponent", "onset")
 EXTREMES = ("min", "max")
 
-Where = dict[str, Many[Any]]
+
+def _with_infinities(where: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    """No clipping, and no noise as an SNR, lie at infinity, which is written `inf` or `null`."""
+    for axis in where.keys() & {"noise", "saturation"}:
+        where[axis] = [math.inf if v in (None, "inf", ".inf") else v for v in where[axis]]
+    return where
+
+
+Where = Annotated[dict[str, Many[Any]], AfterValidator(_with_infinities)]
 # A solver's label, or one value of another axis, as in {saturation_mode: keep}.
 Rival = Text | Annotated[dict[str, str | bool | int | float], Field(min_length=1, max_length=1)]
 Statistic = Literal["mean", "median", "min", "max"]

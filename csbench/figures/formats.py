@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 NUMBER = re.compile(
-    r"(?:at least |at most )?(?:-?[\d,.]+(?:e[-+]\d+)?%?|-?inf|never|-)(?= [\[(±*]|$)"
+    r"(?:at least |at most )?(?:-?[\d,.]+(?:e[-+]\d+)?%?|-?inf|∞|never|-)(?= [\[(±*]|$)"
 )
 
 

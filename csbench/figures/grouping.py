@@ -25,7 +25,7 @@ def lines_of(
     for at, family in groups(rows, [by]):
         value = at[by]
         if pd.isna(value):  # the solvers that lack the swept option `by`
-            name, base = f"no {by}", LineStyle("0.3", "o")
+            name, base = f"without {by}", LineStyle("0.3", "o")
         else:
             named = study.vocabulary.axes[by].text and by not in study.swept()
             name, base = (

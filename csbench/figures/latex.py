@@ -17,6 +17,7 @@ SYMBOLS = {
     "√": r"\surd",
     "≤": r"\leq",
     "≥": r"\geq",
+    "∞": r"\infty",
     "·": r"\cdot",
     **{high: f"^{{{low}}}" for high, low in zip("⁻⁰¹²³⁴⁵⁶⁷⁸⁹ᵗ", "-0123456789t", strict=True)},
     **{index: f"_{plain}" for index, plain in zip("₀₁₂ₖ", "012k", strict=True)},

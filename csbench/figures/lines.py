@@ -14,6 +14,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
+from matplotlib.path import Path
 from matplotlib.transforms import offset_copy
 
 from csbench.figures import style
@@ -23,7 +24,8 @@ from csbench.figures.line_styles import PUBLISHED, LineStyle, sample
 MARKERS_TOUCH, LINES_TOUCH, SIDE_STEP = 2.4, 1.2, 2.6
 NEUTRAL = LineStyle("0.3", "o")
 OPEN: dict[str, Any] = {"markerfacecolor": "white"}
-BOUNDS = {"at least this": ("low", 10), "at most this": ("high", 11)}  # with their carets
+ARROW = np.array([(-4, 0), (4, 0), (0, 0), (0, 10), (-3, 6), (0, 10), (3, 6), (0, 10), (0, 0)])
+BOUNDS = {"at least this": ("low", Path(ARROW)), "at most this": ("high", Path(-ARROW))}
 
 Span = tuple[float, float]  # the bottom and top of a point with its bar
 
@@ -126,9 +128,9 @@ def _draw_points(axes: Axes, line: Line, shift: np.ndarray, intervals: bool) -> 
             mark(y, zorder=2.2)
         if mark(np.where(line.rows["note"] == "lower bound", y, np.nan), zorder=2.3, **OPEN):
             notes["open marker: only a lower bound"] = sample(NEUTRAL, linestyle="", **OPEN)
-        for label, (end, caret) in BOUNDS.items():
-            if mark(line.bounds(end), marker=caret, markersize=5):
-                notes[label] = sample(NEUTRAL, linestyle="", marker=caret, markersize=5)
+        for label, (end, arrow) in BOUNDS.items():
+            if mark(line.bounds(end), marker=arrow, markersize=12):
+                notes[label] = sample(NEUTRAL, linestyle="", marker=arrow, markersize=12)
     return notes
 
 

@@ -137,7 +137,7 @@ def set_ticks(axes: Axes, side: str, study: Study, values: pd.Series, log: bool 
         low, last = axis.get_view_interval()[0], finite.max(initial=-np.inf)
         ticks = [tick for tick in axis.get_majorticklocs() if low <= tick <= last]
         beyond = positions(pd.Series([np.inf]), values, log)[0]
-        axis.set_ticks([*ticks, beyond], [*map(style.plain_tick, ticks), "none"])
+        axis.set_ticks([*ticks, beyond], [*map(style.plain_tick, ticks), "∞"])
 
 
 def say_what_is_wrong(axes: Axes, trials: pd.DataFrame) -> bool:

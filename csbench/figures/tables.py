@@ -63,7 +63,7 @@ def _heading(study: Study, at: dict[str, Any], title: str) -> str:
         return title
     ((axis, value),) = at.items()
     if pd.isna(value):
-        return f"no {axis}"
+        return f"without {axis}"
     return value_name(axis, value, study) if isinstance(value, str) else describe(at, study)
 
 
@@ -72,9 +72,12 @@ def _places(table: pd.DataFrame) -> int:
     supported = [places for _, cell in table.iterrows() if (places := decimals(cell)) is not None]
     sizes = table["estimate"].abs()
     sizes = sizes[np.isfinite(sizes) & (sizes > 1e-6)]
+    if sizes.empty:
+        return 2
+    three_digits = int(np.clip(2 - math.floor(math.log10(sizes.median())), 0, 6))
     if len(supported) > len(sizes) / 2:
-        return round(np.median(supported))
-    return int(np.clip(2 - math.floor(math.log10(sizes.median())), 0, 6)) if len(sizes) else 2
+        return min(round(np.median(supported)), max(3, three_digits))
+    return three_digits
 
 
 def _measured(view: FigureSpec, cell: pd.Series, places: int) -> str:

@@ -75,7 +75,9 @@ def test_nmse_db_is_the_logarithm_of_a_mean_and_equals_the_csv(project, configur
     cell = rows.query("solver == 'omp' and m == 48 and k == 2 and noise == 40")
     (found,) = table.query("solver == 'omp' and noise == 40").itertuples()
     assert found.estimate == pytest.approx(10 * np.log10(np.mean(cell["rel_error"] ** 2)))
-    assert found.low < found.estimate < found.high
+    squares = cell["rel_error"] ** 2
+    half = scipy.stats.t.ppf(0.975, 7) * squares.sem() / squares.mean() * 10 / np.log(10)
+    assert (found.low, found.high) == pytest.approx((found.estimate - half, found.estimate + half))
 
 
 def test_a_solver_without_the_swept_option_is_paired_with_every_value(folder, rows):
