@@ -77,7 +77,9 @@ def tv(
     if settled and norm(r) > sigma + accuracy * norm(b):  # fit as closely as any x can
         step, stop, floor, sigma = linear_step(A, b - r, 0.0, sides), "infeasible", norm(r), 0.0
     for x, residual, unsolved in _admm(step):
-        yield Iterate(everywhere, x.ravel().astype(b.dtype, copy=False), math.hypot(floor, residual))
+        yield Iterate(
+            everywhere, x.ravel().astype(b.dtype, copy=False), math.hypot(floor, residual)
+        )
         if unsolved <= accuracy and residual <= sigma + accuracy * norm(b):
             break
     return stop
