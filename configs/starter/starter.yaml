@@ -6,6 +6,7 @@ trials: 50
 matrix: {name: "starter.py:toeplitz", label: Toeplitz}
 signal: {name: "starter.py:decaying", label: decaying, ratio: 0.9} # other keys are its options
 noise: snr_db
+success: support # or the largest relative error that counts as recovered
 grid: {m: 64, n: 128, k: 8, noise: [10, 20, 30, 40]}
 solvers:
   # `told` hands over the norm of the noise, and the sweep makes `width` an axis.

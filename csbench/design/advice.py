@@ -87,7 +87,10 @@ def _few_problems(experiment: Experiment, series: Iterable[Series]) -> Advice:
     config = experiment.config
     if config.kind not in ("recovery", "boundary"):
         return
-    fewest = min(filter(None, (one.distinct_problems for one in series)), default=config.trials)
+    counts = [(one.distinct_problems, one.cell.signal.name == "file") for one in series]
+    if not all(count for count, _ in counts):  # a picture's other cells may need the trials
+        counts = [(count, from_file) for count, from_file in counts if from_file]
+    fewest = min((count for count, _ in counts if count), default=config.trials)
     if fewest < config.trials:
         problems = "one problem" if fewest == 1 else f"{fewest} distinct problems"
         yield (
