@@ -168,11 +168,12 @@ def test_fits_that_look_up_a_shared_gram_matrix(name, dtype):
         assert_solves(fit, unit, b, 1e-10)
 
 
-def test_a_fit_may_pass_between_small_and_large_supports():
+def test_a_small_fit_may_pass_between_easy_and_dependent_supports():
     rng = np.random.default_rng(0)
-    A, b = gaussian(rng, 200, 300), normal(rng, 200)
-    fit = GramFit(wrap(A), b, 100)
-    for first, size in [(0, 100), (50, 10), (0, 100), (3, 100), (0, 0), (3, 99), (7, 1)]:
+    A, b = gaussian(rng, 50, 60), normal(rng, 50)
+    A[:, 8] = A[:, 5]
+    fit = GramFit(wrap(A), b, 20)
+    for first, size in [(0, 20), (10, 10), (0, 20), (3, 20), (0, 0), (3, 19), (7, 1)]:
         fit.select(np.arange(first, first + size))
         assert sorted(fit.support) == list(range(first, first + size))
         assert np.linalg.norm(fit.residual @ A[:, fit.support]) < 1e-12

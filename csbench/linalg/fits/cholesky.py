@@ -3,52 +3,57 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from csbench.linalg.compiling import kernel
-from csbench.linalg.fits.triangle import drop_columns, forward_substitute
+from csbench.linalg.fits.triangle import back_substitute, drop_columns, forward_substitute
 from csbench.linalg.kernels import Array, conjugated, norm
 
 
 class Cholesky:
-    """gram = L L*, from the lower triangle of `gram`. Only the lower triangle of L has a meaning.
+    """gram = L L*, from the lower triangle of `gram`. L is the leading block of `self.L`.
 
     `amplification` estimates the norm of the inverse, were the diagonal scaled to 1, by one step of
     inverse iteration. Rounding errors grow by that factor. It is infinite if there is no L.
     """
 
     def __init__(self, gram: Array) -> None:
-        real = gram.dtype.kind == "f"
-        self._trsv = blas.dtrsv if real else blas.ztrsv
-        self.L, failed = (lapack.dpotrf if real else lapack.zpotrf)(gram, lower=True, clean=False)
+        potrf = lapack.dpotrf if gram.dtype.kind == "f" else lapack.zpotrf
+        self.L, failed = potrf(gram, lower=True, clean=False)
+        self.size = len(gram)
         self.amplification = np.inf if failed else self._amplification(gram)
 
     def update(self, gaps: Array, gram: Array) -> None:
         """Lose the rows and columns at `gaps`, and gain those at the end of the new `gram`.
 
-        Each costs O(k^2). The new matrix must be no larger than the old.
+        Each costs O(k^2). The new matrix must be no larger than the first.
         """
-        R, size = self.L.T, len(gram)  # the kernels take the transpose, whose rows are contiguous
-        drop_columns(R, len(R), gaps)
-        definite = _extend(R, np.ascontiguousarray(gram[len(R) - len(gaps) :]))
-        self.L = np.asfortranarray(self.L[:size, :size])
+        R, kept = self.L.T, self.size - len(gaps)
+        drop_columns(R, self.size, gaps)
+        definite = _extend(R, np.ascontiguousarray(gram[kept:]))
+        self.size = len(gram)
         self.amplification = self._amplification(gram) if definite else np.inf
 
     def solve(self, rhs: Array) -> Array:
         """gram^-1 rhs."""
-        if len(rhs) == 0:  # which BLAS refuses
-            return rhs
-        return self._trsv(self.L, self._trsv(self.L, rhs, lower=1), lower=1, trans=2)
+        return _solve(self.L.T, rhs)
 
     def _amplification(self, gram: Array) -> float:
-        lengths = np.sqrt(gram.diagonal().real)
-        return norm(lengths * self.solve(lengths * probe(len(gram))))
+        return _growth(self.L.T, gram.diagonal(), probe(self.size))
 
 
 @lru_cache(maxsize=256)
 def probe(size: int) -> Array:
     """Numbers from -1.2 to 1.2, in no pattern that a matrix would follow."""
     return np.arange(size) ** 2 * 40503 % 1009 / 420 - 1.2
+
+
+# The kernels take R, the transpose of L, whose rows are contiguous.
+
+
+@kernel
+def _solve(R: Array, rhs: Array) -> Array:
+    return conjugated(back_substitute(R, conjugated(forward_substitute(R, rhs)), len(rhs)))
 
 
 @kernel
@@ -65,3 +70,15 @@ def _extend(R: Array, rows: Array) -> bool:
             R[i, j] = w[i].conjugate()
         R[j, j] = np.sqrt(square)
     return True
+
+
+@kernel
+def _growth(R: Array, diagonal: Array, vector: Array) -> float:
+    """The norm of the inverse times the vector, were the Gram matrix scaled to a unit diagonal."""
+    scaled = np.empty(len(diagonal), R.dtype)
+    for i in range(len(scaled)):
+        scaled[i] = np.sqrt(diagonal[i].real) * vector[i]
+    image = _solve(R, scaled)
+    for i in range(len(image)):
+        image[i] *= np.sqrt(diagonal[i].real)
+    return norm(image)

@@ -16,7 +16,7 @@ from csbench.linalg.selection import changes, joined, without
 
 # A factor is updated if no more than this share of its columns leave or enter, and else made anew.
 MOST_UPDATED = 0.2
-SMALL_FIT = 10**6  # rows times squared columns, up to which a fit is made anew in one compiled call
+SMALL_FIT = 10**6  # rows times squared capacity, up to which each fit is one compiled call
 ACCURATE = 1e3  # below this amplification of rounding errors, a solution needs no refinement
 
 
@@ -31,12 +31,13 @@ class GramFit(Fit):
         self._columns = np.empty((capacity, len(b)), b.dtype)
         room = min(capacity, len(b))
         self._gram = np.empty((room, room), b.dtype)  # its lower triangle
-        self._held = NO_INDICES  # the support that these two describe
+        self._small = A.explicit and len(b) * capacity**2 <= SMALL_FIT
+        self._held = NO_INDICES  # the support that `_columns` and `_gram` describe
         self._known = 0  # the leading columns whose Gram entries are up to date
         self._factor: Cholesky | None = None  # of the present Gram matrix, if it is fit to update
 
     def select(self, support: Array) -> None:
-        if self._select_small(support):
+        if self._small and self._select_small(support):
             return
         leaving, entering = changes(self._held, support)
         if len(leaving) == len(entering) == 0 and self.support is self._held:
@@ -55,9 +56,9 @@ class GramFit(Fit):
         self.values, self.residual = values, self.b - values @ C
 
     def _select_small(self, support: Array) -> bool:
-        """Fit in one call if the support is small and well conditioned. False if it is not."""
+        """Fit in one call. False if the columns are too nearly dependent for that."""
         size, m = len(support), len(self.b)
-        if not (self.A.explicit and size <= m and m * size * size <= SMALL_FIT):
+        if size > m:
             return False
         C = self.A.columns(support, np.empty((size, m), self.b.dtype))
         r, work = self.b.copy(), np.empty((size + 2, size + 2), C.dtype)

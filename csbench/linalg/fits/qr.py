@@ -104,14 +104,6 @@ class UpdatingQR(Fit):
         self.support, self.values = support, back_substitute(self._R, self._z, size)
         return True
 
-    def clean_residual(self) -> None:
-        """Make a small residual orthogonal to the support relative to its own norm, not b's."""
-        project_out(self._Q[: len(self.support)], self.residual, self._z)
-
-    def dual(self, signs: Array) -> tuple[Array, Array]:
-        """For a real A: the shortest u with A_I* u = signs, and the d with u = A_I d."""
-        return dual_solution(self._Q, self._R, signs)
-
 
 @kernel
 def project_out(Q: Array, v: Array, parts: Array) -> None:

@@ -35,7 +35,8 @@ def fit_small(columns: Array, r: Array, probe: Array, T: Array) -> float:
     growth = 0.0
     for j in range(last, -1, -1):  # the diagonal holds the reciprocals of the pivots
         x, y = T[size, j] * T[j, j].real, T[size + 1, j] * T[j, j].real
-        T[size, j], growth = x, growth + (y * y.conjugate()).real * T[j, size].real ** 2
+        T[size, j], scaled = x, y * T[j, size]
+        growth += (scaled * scaled.conjugate()).real
         for earlier in range(j):
             T[size, earlier] -= x * T[j, earlier]
             T[size + 1, earlier] -= y * T[j, earlier]

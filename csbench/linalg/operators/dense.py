@@ -16,7 +16,7 @@ from csbench.linalg.selection import top
 SCANS_BEFORE_SCREEN = 4
 # Below this many entries a plain scan is over before a screened one has started.
 SMALLEST_SCREENED = 4096
-LARGEST_OWN_PASS = 2**22  # entries
+LARGEST_OWN = 2**22  # entries, up to which a plain scan does not call BLAS
 
 
 class Dense(Operator):
@@ -74,6 +74,8 @@ class Dense(Operator):
         if not self.rows.flags.c_contiguous and 16 * len(support) > self.shape[1]:
             return super().combine(support, values)  # so many strided columns cost more than all
         self.count_product()
+        if not self.rows.flags.c_contiguous:  # waiting for memory, a kernel would gain nothing
+            return (values * self.weights[support]) @ self.rows[support]
         out = self._zeros(self.shape[0], values)
         return kernels.combine_rows(self.rows, self.weights, support, values, out)
 
@@ -115,7 +117,7 @@ class Dense(Operator):
         if first != (r.dtype, r.tobytes()):
             # Our own pass beats one thread of BLAS, but a large matrix may get several.
             own = self.dtype == r.dtype == float and self.rows.flags.c_contiguous
-            if not (own and self.screened and self.rows.size <= LARGEST_OWN_PASS):
+            if not (own and self.screened and SMALLEST_SCREENED <= self.rows.size <= LARGEST_OWN):
                 return self.rmatvec(r)
             _, products = squares_and_products(self.rows.T, r)
         self.count_product()
