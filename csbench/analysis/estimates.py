@@ -24,6 +24,7 @@ class Estimates:
     """`table` has a row for each combination of `keys`, and the columns of RESULT.
 
     `trials` counts distinct problems, and `failed` the failed trials that the estimate leaves out.
+    `low` and `high` are NaN where there is no interval, as for a single trial or a maximum.
     """
 
     table: pd.DataFrame
@@ -51,7 +52,9 @@ def estimate(
     rows = [at | _cell(study, cell, view, confidence) for at, cell in groups(trials, keys)]
     table = pd.DataFrame(rows, columns=[*keys, *RESULT]).astype(trials[keys].dtypes.to_dict())
     table = table.astype(dict.fromkeys(RESULT[:-1], float))
+    unknown = (table["low"] == -np.inf) & (table["high"] == np.inf)
     table[["low", "high"]] = table[["low", "high"]].clip(*_range(study, view))
+    table.loc[unknown, ["low", "high"]] = np.nan
     return Estimates(table, keys)
 
 

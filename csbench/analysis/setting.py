@@ -36,6 +36,9 @@ def _sizes(study: Study, rows: pd.DataFrame) -> str:
     for size, ratio, name in (("m", "delta", "m/n"), ("k", "rho", "k/m")):
         if rows[size].nunique() > 1 and rows[ratio].nunique() == 1 and study.searches is None:
             words[size] += f" ({name} = {_span(rows[ratio])} throughout)"
+    pictures = all(one.cell.picture_shape for one in study.series_of(rows))
+    if pictures and not any(grid.k or grid.rho for grid in study.config.grid):
+        del words["k"]  # no solver is told one
     if (rows["solver_k"] != rows["k"]).any() and study.searches is None:
         words["told"] = f"solvers are told k = {_span(rows['solver_k'])}"
     if (rows["snapshots"] > 1).any():

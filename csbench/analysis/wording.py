@@ -39,10 +39,13 @@ def interval_parts(cell: Any, places: int | None = None) -> tuple[str, str]:
 
     With no estimate, the first part says what bound is known, and the second is empty.
     """
-    value, low, high = (
-        number(cell[name], 3) if places is None else f"{cell[name]:z.{places}f}"
-        for name in ("estimate", "low", "high")
-    )
+
+    def text(value: float) -> str:
+        if places is not None:
+            return f"{value:z.{places}f}"
+        return f"{value:.3g}" if abs(value) >= 1e6 else number(value, 3)
+
+    value, low, high = (text(cell[name]) for name in ("estimate", "low", "high"))
     has_low, has_high = cell["low"] not in (0, -math.inf), math.isfinite(cell["high"])
     if math.isnan(cell["estimate"]):
         if not cell.get("trials", 1) or math.isnan(cell["low"]) or not (has_low or has_high):

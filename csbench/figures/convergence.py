@@ -14,10 +14,11 @@ from csbench.analysis.wording import describe, value_name
 from csbench.config.views import FigureSpec
 from csbench.figures import panels, style
 from csbench.figures.fits import fit_text
+from csbench.figures.grouping import panel_cells
 from csbench.figures.guides import draw_marks
 from csbench.figures.line_styles import REFERENCE, line_styles, sample
 from csbench.figures.margins import side_key
-from csbench.figures.output import FigureOutput
+from csbench.figures.output import FigureOutput, only
 from csbench.stats import intervals
 
 BOUND = "CoSaMP's bound, 2⁻ᵗ‖x‖ + 20v"
@@ -32,7 +33,7 @@ def convergence(study: Study, spec: FigureSpec, into: panels.Into = None) -> Ite
     traced = select(study.trials, spec.where).dropna(subset="trace_error")
     named = [axis for axis in spec.panels or [] if axis != "solver"]
     keys = [*(spec.panels or []), *study.free_axes(traced, ["solver", *named])]
-    cells = list(groups(traced, keys))
+    cells = [(at, select(traced, only(at))) for at in panel_cells(study, traced, keys)]
     if not cells:
         return
     figure, grid = panels.make_panels(spec, len(cells), into, 1 if len(cells) <= 4 else 2)

@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 
 from csbench.analysis.estimates import estimate, published_axes, with_published
 from csbench.analysis.metrics import RATES
-from csbench.analysis.study import Study, groups, select
+from csbench.analysis.study import Study, select
 from csbench.analysis.wording import describe, quantity, sentence
 from csbench.config.views import EXTREMES, FigureSpec
 from csbench.figures import guides, panels, style
 from csbench.figures.fits import with_fits
-from csbench.figures.grouping import lines_of, swept_in_lines
+from csbench.figures.grouping import lines_of, panel_cells, swept_in_lines
 from csbench.figures.line_styles import REFERENCE
 from csbench.figures.lines import Line, draw_lines, make_room
 from csbench.figures.output import FigureOutput, only
@@ -35,7 +35,7 @@ def curves(study: Study, spec: FigureSpec, into: panels.Into = None) -> Iterator
     found = [estimate(study, view, keys) for view in views]
     tables = [with_published(one, view) for one, view in zip(found, views, strict=True)]
     in_lines = [spec.by, spec.x, *swept_in_lines(study, spec, tables[0])]
-    cells = _panel_cells(study, tables[0], [key for key in found[0].keys if key not in in_lines])
+    cells = panel_cells(study, tables[0], [key for key in found[0].keys if key not in in_lines])
     per_page = max(1, MOST_PANELS // (len(views) + spec.published_panel))
     for start in range(0, len(cells), per_page):
         page = []
@@ -47,18 +47,6 @@ def curves(study: Study, spec: FigureSpec, into: panels.Into = None) -> Iterator
                 )
         suffix = f"-{start // per_page + 1}" if len(cells) > per_page else ""
         yield _page(study, spec, page, suffix, into)
-
-
-def _panel_cells(study: Study, table: pd.DataFrame, axes: list[str]) -> list[dict[str, Any]]:
-    """Solvers that lack a swept option need no panel where they can join those that have it."""
-    cells = [at for at, _ in groups(table, axes)]
-
-    def joins(at: dict[str, Any], other: dict[str, Any]) -> bool:
-        blank = [axis for axis in at if axis in study.swept() and pd.isna(at[axis])]
-        same = all(other[axis] == at[axis] for axis in at if axis not in blank)
-        return same and any(pd.notna(other[axis]) for axis in blank)
-
-    return [at for at in cells if not any(joins(at, other) for other in cells)]
 
 
 def _with_published_panel(panel: Panel) -> list[Panel]:
@@ -90,7 +78,8 @@ def _page(
         make_room(axes, its_lines, intervals, _log_upright(spec, panel.view))
         backdrop |= _backdrop(axes, study, spec, panel)
     _scale(grid, study, spec, page)
-    legend, data = {}, []
+    legend: dict[str, Any] = {}
+    data = []
     for axes, panel, its_lines in zip(grid, page, lines, strict=True):
         legend |= draw_lines(axes, its_lines, intervals, joined=not axis.text)
         panels.set_title(axes, panel.title)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.lines import Line2D
 
 from csbench.analysis.study import Study, groups, select
 from csbench.analysis.wording import describe, interval_text, value_name
@@ -27,7 +28,7 @@ def democracy(study: Study, spec: FigureSpec, into: panels.Into = None) -> Itera
     if not cells:
         return
     figure, grid = panels.make_panels(spec, len(cells), into, 1 if len(cells) <= 4 else 2)
-    sets = {
+    sets: dict[str, tuple[str, dict[str, Any]]] = {
         "max_drop_random": (
             "one random set of rows",
             {"markerfacecolor": "white", "linestyle": "--"},
@@ -46,12 +47,12 @@ def democracy(study: Study, spec: FigureSpec, into: panels.Into = None) -> Itera
             D, look = least[metric], LineStyle(palette[at["solver"]].color, "o")._asdict() | changes
             line = fit_line(D.index[D > 0], D[D > 0])
             ends = np.array([line.onset.estimate, D.index.max()])
-            axes.plot(ends, line.intercept + line.slope.estimate * ends, **look | {"marker": ""})
-            axes.plot(D.clip(lower=0), **look | {"linestyle": ""})
+            axes.plot(ends, line.intercept + line.slope.estimate * ends, **look)[0].set_marker("")
+            axes.plot(D.clip(lower=0), **look)[0].set_linestyle("")
             start = (
                 f"\nfrom m = {line.onset.estimate:.0f}" if np.isfinite(line.onset.estimate) else ""
             )
-            key.append((sample(LineStyle("0", "o"), **look), fit_text(*line.slope) + start))
+            key.append((Line2D([], [], **look), fit_text(*line.slope) + start))
             slope, onset = (interval_text(v._asdict()) for v in (line.slope, line.onset))
             names = {axis: value_name(axis, value, study) for axis, value in at.items()}
             fits.append(names | {"rows kept": name, "slope": slope, "m at D = 0": onset})

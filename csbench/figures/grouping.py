@@ -1,4 +1,6 @@
-"""Which rows of a table of estimates make one line, and what that line is called."""
+"""Which rows of a table of estimates make one panel or one line, and what a line is called."""
+
+from typing import Any
 
 import pandas as pd
 
@@ -8,6 +10,21 @@ from csbench.config.views import FigureSpec
 from csbench.figures import panels
 from csbench.figures.line_styles import LineStyle, line_styles, variants
 from csbench.figures.lines import Line
+
+
+def panel_cells(study: Study, table: pd.DataFrame, axes: list[str]) -> list[dict[str, Any]]:
+    """The values of `axes` that get a panel or page each.
+
+    Solvers that lack a swept option need none of their own, since they join those that have it.
+    """
+    cells = [at for at, _ in groups(table, axes)]
+
+    def joins(at: dict[str, Any], other: dict[str, Any]) -> bool:
+        blank = [axis for axis in at if axis in study.swept() and pd.isna(at[axis])]
+        same = all(other[axis] == at[axis] for axis in at if axis not in blank)
+        return same and any(pd.notna(other[axis]) for axis in blank)
+
+    return [at for at in cells if not any(joins(at, other) for other in cells)]
 
 
 def swept_in_lines(study: Study, spec: FigureSpec, table: pd.DataFrame) -> list[str]:

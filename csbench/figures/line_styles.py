@@ -100,7 +100,7 @@ def _of_solvers(study: Study, labels: list[str]) -> dict[str, LineStyle]:
         new_marker = all(other.marker != pair[1] for other in used)
         return LineStyle(*pair) not in used, min(distances, default=0), new_marker
 
-    styles = {}
+    styles: dict[str, LineStyle] = {}
     for method, its_labels in forms.items():
         if method not in bases:
             bases[method] = LineStyle(*max(itertools.product(COLOURS, MARKERS), key=rarity))

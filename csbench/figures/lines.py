@@ -122,7 +122,12 @@ def _draw_points(axes: Axes, line: Line, shift: np.ndarray, intervals: bool) -> 
 
         if intervals:
             bars = np.stack([np.c_[x, low], np.c_[x, high]], axis=1)[np.isfinite(x + low + high)]
-            options = {"colors": look.color, "linewidths": 0.7, "zorder": 1.8, "transform": moved}
+            options: dict[str, Any] = {
+                "colors": look.color,
+                "linewidths": 0.7,
+                "zorder": 1.8,
+                "transform": moved,
+            }
             axes.add_collection(LineCollection(list(bars), **options), autolim=False)
         if step:
             mark(y, zorder=2.2)
@@ -141,7 +146,8 @@ def _draw_published(axes: Axes, line: Line, joined: bool) -> None:
         line.values("published")[known],
         line.values("published_error")[known],
     )
-    axes.plot(x, y, **line.style._asdict() | PUBLISHED | ({} if joined else {"linestyle": ""}))
+    look: dict[str, Any] = PUBLISHED | ({} if joined else {"linestyle": ""})
+    axes.plot(x, y, **line.style._asdict() | look)
     axes.vlines(x, y - error, y + error, line.style.color, ":", linewidth=0.7)
 
 
@@ -222,5 +228,9 @@ def _take_turns(axes: Axes, lines: list[Line]) -> None:
                 ends = shared.pop(index)[0]
                 if len(run) > 1:
                     dashes = (-2.5 * rank, (2.5, 2.5 * (len(run) - 1)))
-                    look = {"color": lines[index].style.color, "linestyle": dashes, "zorder": 2.1}
+                    look: dict[str, Any] = {
+                        "color": lines[index].style.color,
+                        "linestyle": dashes,
+                        "zorder": 2.1,
+                    }
                     axes.add_artist(Line2D(*ends.T, **look))

@@ -27,7 +27,7 @@ def make_panels(
     if into is None:
         figure, grid = style.panel_grid(count, spec.columns or columns, **share)
         if spec.size:
-            figure.set_size_inches(*spec.size)
+            figure.set_size_inches(spec.size[0], spec.size[1])
         return figure, grid
     if len(into) != count:
         raise InputError(

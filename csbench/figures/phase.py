@@ -108,7 +108,12 @@ def _draw_fit(axes: Axes, view: FigureSpec, fit: pd.DataFrame, among: pd.Series)
     label = f"fitted {100 * view.level:g}% success"
     (entries[label],) = axes.plot(at, fit["estimate"], ".-", color=VERMILION, path_effects=HALO)
     if fit["published"].notna().any():
-        look = {"color": "black", "markerfacecolor": "white", "markersize": 3, "zorder": 3}
+        look: dict[str, Any] = {
+            "color": "black",
+            "markerfacecolor": "white",
+            "markersize": 3,
+            "zorder": 3,
+        }
         (entries["published"],) = axes.plot(at, fit["published"], "o", **look)
     return entries
 

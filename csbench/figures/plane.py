@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from csbench.analysis.study import Study, groups, select
+from csbench.analysis.study import Study, select
 from csbench.config.views import FigureSpec
 from csbench.design.vocabulary import SPARSITY_AXES
 from csbench.figures import panels
+from csbench.figures.grouping import panel_cells
 from csbench.figures.output import only
 
 
@@ -21,8 +22,8 @@ def pages(
     frame = select(frame, spec.where)
     free = study.free_axes(frame, shown, ignore=SPARSITY_AXES) if y in SPARSITY_AXES else []
     free += study.free_axes(frame, [*shown, y, *free])
-    for index, (at, rows) in enumerate(groups(frame, free), 1):
-        yield f"-{index}" if free else "", at, rows
+    for index, at in enumerate(panel_cells(study, frame, free), 1):
+        yield f"-{index}" if free else "", at, select(frame, only(at))
 
 
 def narrowed(spec: FigureSpec, at: dict[str, Any], **changes: Any) -> FigureSpec:
@@ -71,7 +72,7 @@ def frame_plane(
     """Give all panels the ticks and limits of the cells, cut off at `top`, and their labels."""
     x, y = spec.plane
     corners = np.array(
-        [axes.dataLim.extents for axes in grid if axes.collections] or [[0, 0, 1, 1]]
+        [axes.dataLim.extents for axes in grid if axes.collections] or [(0, 0, 1, 1)]
     )
     (left, bottom), (right, highest) = corners[:, :2].min(axis=0), corners[:, 2:].max(axis=0)
     for axes in grid:

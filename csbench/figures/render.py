@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from PIL import Image
 
 from csbench.analysis.setting import setting, success_rule
 from csbench.analysis.study import Study, select
@@ -95,7 +97,7 @@ def _with_setting(study: Study, spec: FigureSpec, output: FigureOutput) -> Figur
 def dress(output: FigureOutput, spec: FigureSpec, words: bool = True) -> None:
     """Put the legend around an output's plot, and with `words` also its title and notes."""
     if output.plot:
-        title = " ".join(filter(None, (words and spec.title, output.plot.get_suptitle())))
+        title = " ".join(filter(None, (spec.title if words else "", output.plot.get_suptitle())))
         with style.styled():
             surround(output.plot, title, output.legend, output.notes if words else "", spec.size)
 
@@ -105,6 +107,10 @@ def picture(output: FigureOutput, form: str, dpi: float = 300) -> bytes:
     dpi = min(dpi, MOST_PIXELS / output.plot.get_figwidth())
     with style.styled():
         output.plot.savefig(file := io.BytesIO(), format=form, dpi=dpi, metadata=NO_DATES.get(form))
+    if form == "png":
+        pixels = np.asarray(image := Image.open(file))[..., :3]
+        if (pixels == pixels[..., :1]).all():  # grey pictures take far less room in one channel
+            image.convert("L").save(file := io.BytesIO(), form, dpi=(dpi, dpi))
     return file.getvalue()
 
 

@@ -27,7 +27,8 @@ def tables(study: Study, spec: FigureSpec) -> Iterator[FigureOutput]:
     """A column for each value of x, or else for each metric. Published values get their own row."""
     across = [spec.x] if spec.x and spec.measure not in FITTED else []
     rows: dict[tuple[tuple[str, str], ...], dict[str, str]] = {}
-    data, headings = [], {}
+    headings: dict[str, None] = {}
+    data = []
     for view in [spec, *map(spec.of_metric, spec.beside or [])]:
         found = estimate(study, view, [*(spec.panels or []), spec.by, *published_axes(spec)])
         table = with_published(found, view).assign(metric=view.metric)
@@ -85,7 +86,7 @@ def _measured(view: FigureSpec, cell: pd.Series, places: int) -> str:
         return "never"
     size = np.nanmax([0, *(abs(v) for v in cell[["estimate", "high"]] if math.isfinite(v))])
     value, interval = interval_parts(
-        cell, None if 0 < size < 10.0**-places or size > 1e12 else places
+        cell, None if 0 < size < 10.0**-places or size > 10.0 ** (6 - places) else places
     )
     words = [value, interval * view.intervals, cell["note"] and f"({cell['note']})"]
     words += [sign for name, sign in (("significant", "*"), ("failed", "(!)")) if cell.get(name)]
