@@ -75,11 +75,14 @@ class Entry(Generic[Traits]):
         """The valid options that differ from their defaults.
 
         Leaving defaults out keeps a trial's identity when one is spelled out, and when a later
-        release adds an option.
+        release adds an option. The traits may name common options that would have no effect on
+        this entry, as `refused_options`.
         """
         for name in options:
             if name not in self.parameters:
                 raise InputError(unknown(f"{self.name} option", name, self.parameters), (name,))
+            if cause := getattr(self.traits, "refused_options", {}).get(name):
+                raise InputError(f"{self.name} takes no `{name}`: {cause}", (name,))
         try:
             checked = self.model(**options)
         except ValidationError as error:

@@ -75,8 +75,6 @@ def _unused_solvers(experiment: Experiment) -> Advice:
         given = solver.options.keys() | solver.swept.keys()
         if "k" in given and not _takes_k(solver.name):
             yield ("solvers", index, "k"), f"{solver.name} takes no sparsity"
-        if "tol" in given and SOLVERS[solver.name].traits.always_fits:
-            yield ("solvers", index, "tol"), f"{solver.name} ends by a test of its own"
 
 
 def _takes_k(solver: str) -> bool:

@@ -69,9 +69,10 @@ def largest_drop(recovers: Test, highest: int, certified: Test | None) -> int:
     return sure
 
 
-def deletion_orders(series: Series, trial: int) -> Iterable[Array]:
+def deletion_orders(series: Series, trial: int, rows: int) -> Iterable[Array]:
+    """The trial's random orders in which to delete this many rows."""
     rng = stream(series.cell.key("orders"), trial)
-    return (rng.permutation(series.cell.m) for _ in range(series.protocol["subsets"]))
+    return (rng.permutation(rows) for _ in range(series.protocol["subsets"]))
 
 
 def measure(series: Series, trial: int, context: Context) -> Row:
@@ -99,9 +100,9 @@ def measure(series: Series, trial: int, context: Context) -> Row:
         )
         return norm(x_hat - whole.x) <= series.protocol["success"] * norm(whole.x)
 
-    start, drops = time.perf_counter(), [max(-1, cell.m - cell.k)]
+    start, drops = time.perf_counter(), [max(-1, len(whole.b) - cell.k)]
     try:
-        for order in deletion_orders(series, trial):
+        for order in deletion_orders(series, trial, len(whole.b)):
             proof = partial(certified, order) if monotone else None
             drops.append(largest_drop(partial(recovers, order), drops[-1], proof))
     except NotApplicableError as reason:

@@ -9,19 +9,24 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from csbench.files import split_variable
 from csbench.problems.seeds import stream_fingerprint
+from csbench.results.mended import mended_fault
 from csbench.results.row_files import plain
 from csbench.results.store import Store
-from csbench.solvers.mended import mended_fault
 
 SHARED = ["series", "setting", "method", "m", "n", "stop"]
+HDF5 = (".h5", ".hdf5", ".hdf", ".he5", ".nc", ".nc4")
 
 
-def suspect_rows(store: Store) -> dict[str, list[str]]:
+def suspect_rows(store: Store, inputs: dict[str, Any]) -> dict[str, list[str]]:
     """For each mended fault, the ids of the rows of version 0.1.0 that it may have made wrong.
 
     A built-in solver's row is known to be of that version by its lack of `products`.
+    `inputs` has the facts of each file that the experiment reads.
     """
+    files = [facts for facts in inputs.values() if facts.get("path")]
+    hdf5 = {f["content"] for f in files if split_variable(f["path"])[0].suffix.lower() in HDF5}
     table = store.read((*SHARED, "rel_error", "products"))
     table = table.filter(pc.and_(pc.is_valid(table["stop"]), pc.is_null(table["products"])))
     found = defaultdict(list)
@@ -30,10 +35,10 @@ def suspect_rows(store: Store) -> dict[str, list[str]]:
     doubted = [
         row["series"]
         for row in worst.to_pylist()
-        if mended_fault(row | {"rel_error": row["rel_error_max"]})
+        if mended_fault(row | {"rel_error": row["rel_error_max"]}, hdf5)
     ]
     for row in table.filter(pc.is_in(table["series"], pa.array(doubted, pa.string()))).to_pylist():
-        if cause := mended_fault(row):
+        if cause := mended_fault(row, hdf5):
             found[cause].append(row["id"])
     return found
 

@@ -191,7 +191,7 @@ class Run:
             return {}
         known = self.results.known(None, self.options.retry_failed)
         if self.options.retry_failed:
-            for id_ in itertools.chain(*suspect_rows(self.results.store).values()):
+            for id_ in itertools.chain(*self._suspect_rows().values()):
                 del known[id_]
         return known
 
@@ -248,8 +248,11 @@ class Run:
                 log.warning("%s is damaged; writing anew", folder / PROVENANCE)
         return {"runs": [], "inputs": {}}
 
+    def _suspect_rows(self) -> dict[str, list[str]]:
+        return suspect_rows(self.results.store, self.results.experiment.inputs)
+
     def _warn_of_mended_faults(self, wanted: set[str]) -> None:
-        for cause, ids in suspect_rows(self.results.store).items():
+        for cause, ids in self._suspect_rows().items():
             if count := len(wanted.intersection(ids)):
                 log.warning(
                     "%s: %d rows of csbench 0.1.0 may be wrong, since in that version %s. "

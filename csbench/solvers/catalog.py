@@ -88,6 +88,11 @@ class SolverTraits:
     setup: Callable[..., Any] | None = None
     memory: Callable[..., int] | None = None
 
+    @property
+    def refused_options(self) -> dict[str, str]:
+        """The options of every solver that this one would ignore, each with the reason."""
+        return {"tol": "it ends by a test of its own"} if self.always_fits else {}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Common:

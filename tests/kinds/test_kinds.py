@@ -45,7 +45,7 @@ def test_the_democracy_shortcut_agrees_with_solving_every_subset(project):
         table = np.array(
             [
                 [recovers(row.method, A[order[D:]], problem.x) for D in drops]
-                for order in deletion_orders(series, row.trial)
+                for order in deletion_orders(series, row.trial, row.m)
             ]
         )
         first, every = (max(np.flatnonzero(ok), default=-1) for ok in (table[0], table.all(axis=0)))

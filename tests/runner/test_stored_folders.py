@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
@@ -128,3 +129,17 @@ def test_a_config_opens_its_results_with_its_present_views_and_runs_no_code(proj
     assert "changed in more than its figures" in caplog.text
     with pytest.raises(ValueError, match="run it first"):
         find_results([path], default=Path("elsewhere"))
+
+
+def test_old_rows_from_an_hdf5_file_are_named(project):
+    with h5py.File("A.h5", "w") as file:
+        file["A"] = np.random.default_rng(0).integers(-999, 999, (8, 12), np.int16)
+        file["A"].attrs["scale_factor"] = 0.001
+    matrices = "matrix: [{name: file, path: A.h5}, gaussian]"
+    project.write("a.yaml", f"trials: 2\n{matrices}\ngrid: {{m: 8, n: 12, k: 1}}\nsolvers: omp\n")
+    assert "may be wrong" not in project.cli("run", "a.yaml").stderr
+    stored = "results/a/trials.parquet"
+    pq.write_table(pq.read_table(stored).drop_columns(["products"]), stored)
+    edit_provenance(lambda record: record["runs"][0].pop("random_streams"))
+    warning = project.cli("run", "a.yaml").stderr
+    assert "2 rows of csbench 0.1.0 may be wrong" in warning and "scale factor" in warning

@@ -236,6 +236,10 @@ def test_limits_on_iterations_and_residual():
 @pytest.mark.parametrize("method", SPARSE_SOLVERS)
 def test_zero_tolerance_is_harmless(method):
     A, x, b = problem_for(method, 80, 120, 4)
+    if SOLVERS[method].traits.always_fits:
+        with pytest.raises(ValueError, match="takes no `tol`: it ends by a test of its own"):
+            solve(A, b, 6, method, x, tol=0)
+        return
     result = solve(A, b, 4 if method == "iht" else 6, method, x, tol=0, max_iter=600)
     assert result.stop not in ("infeasible", "diverged")
     assert error(result.x, x) < 1e-9

@@ -1,7 +1,7 @@
 """Which trials stored by version 0.1.0 may be wrong, through faults that have since been mended."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 # Version 0.1.0 measured a matrix-free operator's columns one by one up to this many entries.
@@ -11,12 +11,15 @@ FEW_ROWS = 32
 ABSURD_ERROR = 1e6
 
 
-def mended_fault(row: Mapping[str, Any]) -> str | None:
+def mended_fault(row: Mapping[str, Any], hdf5_files: Collection[str] = ()) -> str | None:
     """Why a row that version 0.1.0 stored may be wrong, or None if no known fault touches it.
 
     It reads `setting`, `method`, `m` and `n`, and `stop` and `rel_error` where the row has them.
+    `hdf5_files` holds the content digests of the experiment's input files that are in HDF5.
     """
     setting, method = json.loads(row["setting"]), row["method"]
+    if any(setting.get(role, {}).get("content") in hdf5_files for role in ("matrix", "signal")):
+        return "an HDF5 dataset's scale factor, offset and fill value were ignored, if it has any"
     if ":" in method:  # a plug-in, which got the matrix as it was
         return None
     if method == "min_norm":
