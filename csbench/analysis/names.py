@@ -62,6 +62,8 @@ def matrix_name(matrix: Component) -> str:
 
 def signal_name(signal: Component, hidden: Collection[str] = ()) -> str:
     """The signal model, such as `±1 nonzeros` or `compressible signal (p = 0.4)`."""
+    if signal.is_plugin and is_labelled(signal):
+        return f"signal: {signal.label}"
     if signal.name in NONZEROS:
         return _with_options(f"{NONZEROS[signal.name]} nonzeros", signal, hidden)
     names = {"file": "signals from a file", "image": "a picture", "phantom": "the phantom"}

@@ -47,6 +47,8 @@ def _idle_quantity(experiment: Experiment, view: View, key: str) -> str | None:
         return "on a boundary search, which finds the config's own `level`"
     if key == "statistic" and crossing:
         return "on a transition, which is fitted to success rates"
+    if key in ("beside", "reference") and (crossing or view.payback):
+        return "with a transition or a payback, which is the same for every metric"
     if key == "metric" and view.payback and view.metric != "seconds":
         return "with `payback`, which is about time"
     if key == "relative" and isinstance(view, Claim) and view.within is None:

@@ -14,9 +14,9 @@ from csbench.analysis.wording import describe, quantity, sentence
 from csbench.config.views import EXTREMES, FigureSpec
 from csbench.figures import guides, panels, style
 from csbench.figures.fits import with_fits
-from csbench.figures.grouping import lines_of, panel_cells, swept_in_lines
+from csbench.figures.grouping import Line, lines_of, panel_cells, swept_in_lines
 from csbench.figures.line_styles import REFERENCE
-from csbench.figures.lines import Line, draw_lines, make_room
+from csbench.figures.lines import draw_lines, make_room
 from csbench.figures.output import FigureOutput, only
 
 MOST_PANELS = 12  # in one file

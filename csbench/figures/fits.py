@@ -9,9 +9,8 @@ from csbench.analysis.predictions import best_exponent
 from csbench.analysis.study import Study, select
 from csbench.analysis.wording import number
 from csbench.config.views import FigureSpec
-from csbench.figures.grouping import swept_in_lines
+from csbench.figures.grouping import Line, swept_in_lines
 from csbench.figures.line_styles import REFERENCE, LineStyle, sample
-from csbench.figures.lines import Line
 from csbench.figures.margins import side_key
 
 

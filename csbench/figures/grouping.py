@@ -1,7 +1,9 @@
 """Which rows of a table of estimates make one panel or one line, and what a line is called."""
 
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from csbench.analysis.study import Study, groups
@@ -9,7 +11,35 @@ from csbench.analysis.wording import describe, value_name
 from csbench.config.views import FigureSpec
 from csbench.figures import panels
 from csbench.figures.line_styles import LineStyle, line_styles, variants
-from csbench.figures.lines import Line
+
+
+@dataclass(frozen=True)
+class Line:
+    """`rows` has the columns of an estimate, with a row for each position in `x`.
+
+    A line whose only position is NaN does not depend on the axis, and runs level across it.
+    """
+
+    label: str
+    style: LineStyle
+    x: np.ndarray
+    rows: pd.DataFrame
+
+    def values(self, column: str) -> np.ndarray:
+        values = self.rows[column].to_numpy(float)
+        return np.where(np.isfinite(values), values, np.nan)
+
+    @property
+    def is_empty(self) -> bool:
+        return bool(
+            np.isnan([self.values("estimate"), self.bounds("low"), self.bounds("high")]).all()
+        )
+
+    def bounds(self, end: str) -> np.ndarray:
+        """That end of the interval, where there is no estimate and the other end is open."""
+        open_above = np.isnan(self.values("high"))
+        known = np.isnan(self.values("estimate")) & (open_above == (end == "low"))
+        return np.where(known & (self.values(end) != 0), self.values(end), np.nan)
 
 
 def panel_cells(study: Study, table: pd.DataFrame, axes: list[str]) -> list[dict[str, Any]]:

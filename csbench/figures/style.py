@@ -107,7 +107,7 @@ def panel_grid(
 
 def wrapped(text: str, width: int) -> str:
     """Lines of at most `width` characters, which keep a formula together if they can."""
-    glued = re.sub(" ([=−/+]) ", "\0\\1\0", text)
+    glued = re.sub(" ([=−/+<>]) ", "\0\\1\0", text)
     return textwrap.fill(glued, max(width, 8), break_on_hyphens=False).replace("\0", " ")
 
 
