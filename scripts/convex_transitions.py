@@ -41,9 +41,8 @@ def main() -> None:
                 np.array([most_recovered(rng, n, nonnegative, block) for _ in range(TRIALS)]) / ROWS
             )
             theory = donoho_tanner(delta, "nonnegative" if nonnegative else "signed", block).rho
-            print(
-                f"{form:12} {delta:<5} {rho.mean():<9.3f} {rho.std(ddof=1) / TRIALS**0.5:<15.3f} {theory:.3f}"
-            )
+            spread = rho.std(ddof=1) / TRIALS**0.5
+            print(f"{form:12} {delta:<5} {rho.mean():<9.3f} {spread:<15.3f} {theory:.3f}")
 
 
 if __name__ == "__main__":

@@ -91,8 +91,10 @@ def _lasso_row(m: int, n: int, k: int, share: float) -> Row:
 
 
 def nnls() -> list[Table]:
-    rows = [_nnls_row(*SIZES[0], False), _nnls_row(*SIZES[0], True), _nnls_row(*SIZES[1], False)]
+    rows = [_nnls_row(*size, False) for size in SIZES]
+    rows += [_nnls_row(*size, True) for size in (SIZES[0], (400, 4000, 40))]
     note = "Both follow Lawson and Hanson. Under noise, a wide matrix takes m nonzeros to fit b."
+    note += " SciPy is too slow to be given the largest size under noise."
     return [Table("nnls", "Nonnegative least squares on a prepared operator", rows, note)]
 
 

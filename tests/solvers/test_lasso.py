@@ -67,6 +67,16 @@ def test_complex_joint_and_block_forms_meet_theirs(dtype, snapshots, block, shar
     assert violation(A, B, X, share * largest, block) <= (1e-8 * share + 1e-11) * largest
 
 
+def test_nearly_parallel_columns_do_not_derail_the_joint_form():
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        A, B = 1 + 1e-3 * normal(rng, (16, 10)), normal(rng, (16, 2))
+        penalty = 1e-4 * largest_penalty(A, B)
+        result = csbench.solve(A, B, method="lasso", penalty=penalty)
+        assert result.stop == "optimal"
+        assert violation(A, B, result.x, penalty) < 1e-6 * penalty
+
+
 def test_joint_form_agrees_with_multi_task_lasso():
     rng = np.random.default_rng(0)
     A, B = gaussian(rng, 30, 60), normal(rng, (30, 4))

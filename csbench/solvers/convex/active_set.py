@@ -64,7 +64,7 @@ class Constraints:
     def first_met(
         self, y: Array, ray: Array, reach: float, support: Array
     ) -> tuple[Array, float, Array]:
-        """The column met within `reach` times the ray (or none, in an array), its sign, and where."""
+        """The column met within `reach` rays, or none, in an array; its sign; and the point."""
         column, sign, step, point = NO_INDICES, 0.0, reach, None
         complete = False
         while True:

@@ -14,7 +14,7 @@ from csbench.linalg.compiling import kernel
 from csbench.linalg.fits.triangle import back_substitute, drop_columns, forward_substitute, rotate
 from csbench.linalg.kernels import Array, add_four, inner
 
-# A column counts as dependent if less than this share of its square lies outside the support's span.
+# A column counts as dependent if less than this share of its square is outside the others' span.
 DEPENDENT = 1e-11
 # A correlation must pass its threshold by this share of it, and by this share of the largest c.
 MARGIN, ROUNDING = 1e-10, 2e-15
@@ -46,56 +46,48 @@ class Support(NamedTuple):
 
 
 @kernel
+def adopt_start(problem: GramLasso, support: Support) -> int:
+    """Fill an empty support with the nonzeros of its x, but for dependent ones. Gives its size."""
+    size, x = 0, support.x
+    for j in range(len(problem.c)):
+        if x[j] != 0 and _enter(problem, support, size, j, np.sign(x[j]))[0]:
+            size += 1
+        else:
+            x[j] = 0.0
+    return size
+
+
+@kernel
 def descend(problem: GramLasso, support: Support, size: int) -> tuple[int, int]:
     """Move from a support of this size to the optimum. Gives the new size and the steps taken.
 
-    A nonzero of x whose sign is still 0 is a guess, and enters first. The steps are -1 if rounding
-    error, or a lack of room, has stopped the method.
+    The steps are -1 if rounding error, or a lack of room, has stopped the method.
     """
-    gram, c, thresholds, _ = problem
     columns, R, z, x, signs = support
-    correlations, noise, guess = np.empty(len(c)), 0.0, 0
-    for j in range(len(c)):
-        noise = max(noise, ROUNDING * abs(c[j]))
-    j, sign = -1, 0.0  # a column that waits to enter
-    for steps in range(100 + 20 * len(c)):
-        while j < 0 and guess < len(c):
-            if x[guess] != 0 and signs[guess] == 0:
-                j, sign = guess, np.sign(x[guess])
-            guess += 1
-        reach = 1.0
+    correlations, noise = np.empty(len(problem.c)), 0.0
+    for c in problem.c:
+        noise = max(noise, ROUNDING * abs(c))
+    j, sign = -1, 0.0  # the column that waits to enter, if any
+    for steps in range(100 + 20 * len(correlations)):
+        v = z
         if j >= 0:
-            column = np.empty(size)
-            for i in range(size):
-                column[i] = gram[j, columns[i]]
-            v = forward_substitute(R, column)
-            square = gram[j, j] - inner(v, v)
-            if size < len(z) and square > DEPENDENT * gram[j, j]:
-                for i in range(size):
-                    R[i, size] = v[i]
-                R[size, size] = np.sqrt(square)
-                z[size] = (c[j] - sign * thresholds[j] - inner(v, z[:size])) / R[size, size]
-                columns[size], signs[j], size, j = j, sign, size + 1, -1
-                if guess < len(c):
-                    continue
-            elif guess < len(c) or x[j] != 0:
-                if guess == len(c) + 1:
-                    return size, -1
-                x[j], j = 0.0, -1
-                continue
-            else:  # trading the support's columns for it leaves Ax as it is, and lowers the norm
-                reach = np.inf
-        guess = len(c) + 1
-        move = back_substitute(R, z if j < 0 else v, size)
+            entered, v = _enter(problem, support, size, j, sign)
+            if entered:
+                size, j, v = size + 1, -1, z
+            elif x[j] != 0:
+                break
+        # The move is toward the minimum on the support. If a dependent column waits, it is instead
+        # a trade of the support's columns for that one, which keeps Ax and lowers the 1-norm.
+        move = back_substitute(R, v, size)
         for i in range(size):
             move[i] = move[i] - x[columns[i]] if j < 0 else -sign * move[i]
-        blocking, share = _advance(support, move, reach)
+        blocking, share = _advance(support, move, 1.0 if j < 0 else np.inf)
         if blocking >= 0:
             size = _remove(support, size, blocking)
             if j >= 0:
                 x[j] = sign * share
         elif j >= 0:
-            return size, -1
+            break
         else:
             _correlate(problem, support, size, correlations)
             j = _most_violated(problem, signs, correlations, noise)
@@ -103,6 +95,30 @@ def descend(problem: GramLasso, support: Support, size: int) -> tuple[int, int]:
                 return size, steps
             sign = np.sign(correlations[j])
     return size, -1
+
+
+@kernel
+def _enter(
+    problem: GramLasso, support: Support, size: int, j: int, sign: float
+) -> tuple[bool, Array]:
+    """Append column j with this sign, unless it is dependent or there is no room.
+
+    Gives whether it has entered, and the v with R* v = G[support, j].
+    """
+    gram, c, thresholds = problem.gram, problem.c, problem.thresholds
+    columns, R, z, _, signs = support
+    v = np.empty(size)
+    for i in range(size):
+        v[i] = gram[j, columns[i]]
+    v = forward_substitute(R, v)
+    square = gram[j, j] - inner(v, v)
+    if size == len(z) or not square > DEPENDENT * gram[j, j]:
+        return False, v
+    for i in range(size):
+        R[i, size] = v[i]
+    R[size, size], columns[size], signs[j] = np.sqrt(square), j, sign
+    z[size] = (c[j] - sign * thresholds[j] - inner(v, z)) / R[size, size]
+    return True, v
 
 
 @kernel

@@ -15,7 +15,7 @@ from csbench.solvers.convex.program import DEFAULT_GAP, Gap, Program, Weights
 from csbench.solvers.cross_validation import held_out_folds
 
 HALVINGS = 14  # of the largest useful penalty, before 0 is taken
-PATIENCE = 2  # the halvings in a row that must fail to lower the held-out error
+PATIENCE = 3  # the halvings in a row that must fail to lower the held-out error
 # A fit that only ranks penalties needs no more accuracy, nor more iterations, than this.
 TRIAL_GAP, TRIAL_ITERATIONS = 1e-4, 1000
 
@@ -85,7 +85,8 @@ def choose_penalty(program: Program) -> float:
             _refit(fold._replace(penalty=largest / 2**halvings), x)
             support = np.flatnonzero(x)
             errors[-1] += norm((b - A.combine(support, x[support]))[held]) ** 2
-        if halvings - np.argmin(errors) > PATIENCE:
+        # Small penalties are the dearest to try. Once the error has halved, a rise is no accident.
+        if halvings - np.argmin(errors) >= (1 if min(errors) < errors[0] / 4 else PATIENCE):
             break
     best = int(np.argmin(errors)) if errors else HALVINGS
     return largest / 2**best if best < HALVINGS else 0.0

@@ -22,8 +22,9 @@ def minimise(program: Program, x0: Array | None = None) -> Iterates:
         stop = yield from gram_lasso(program, x0)
     if stop is None and is_exact(A, b) and N.weights.all():
         stop = yield from active_set(program)
-    # The lasso's small penalties stall a first-order method, so it fetches columns even by products.
-    if stop is None and (A.explicit or program.penalty) and not (N.nonnegative and A.snapshots > 1):
+    # Small penalties stall a first-order method, so the lasso fetches columns even by products.
+    has_columns = A.explicit or (program.penalty and not scalar)
+    if stop is None and has_columns and not (N.nonnegative and A.snapshots > 1):
         stop = yield from newton(program, x0)
     return stop or (yield from primal_dual(program, x0))
 

@@ -17,7 +17,8 @@ from csbench.solvers.convex.newton_round import Round
 from csbench.solvers.convex.program import Attempt, Program
 from csbench.solvers.convex.working_set import WorkingSet
 
-MOST_COLUMNS = 1536  # beyond this, the cube of the support costs more than first-order steps
+# Beyond so many columns, the cube of the support costs more than first-order steps would.
+MOST_COLUMNS, MOST_MATRIX_FREE = 1536, 256
 FEWEST_NEW = 32  # a search admits this many groups, or half as many as the support has
 SLACK = 0.3  # an unused group this far inside its constraint gives up its slot
 MOST_ROUNDS = 100
@@ -28,7 +29,7 @@ def newton(program: Program, x0: Array | None) -> Attempt:
     """Gives up if the working set outgrows its room, or if the rounds do not converge."""
     A, b, N, sigma, penalty, gap = program
     gap, length = max(gap, program.precision), norm(b)
-    held = WorkingSet(A, b.dtype, MOST_COLUMNS)
+    held = WorkingSet(A, b.dtype, MOST_COLUMNS if A.explicit else MOST_MATRIX_FREE)
     new = program.tightest(b, FEWEST_NEW)[0]
     rates = N.on(new).sizes(A.correlate(entries_of(new, N.group), b)) / N.scales[new]
     if not rates.any():

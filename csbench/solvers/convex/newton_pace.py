@@ -16,6 +16,8 @@ ROUNDING = 1e-15  # times step |y|: the rounding error in x
 
 
 class Pace:
+    """The balance and the stiffness of one solve."""
+
     def __init__(self, length: float, shortest: float) -> None:
         """`length` is |b|, and `shortest` the |y| at which a multiple of b meets a constraint."""
         self.length, self.shortest = length, shortest
@@ -34,10 +36,12 @@ class Pace:
         """Newton's method has failed to solve the round."""
         self.stiffness = max(self.stiffness / 4, 1.0)
 
-    def update(self, primal: float, dual: float, tightness: float, steps: int, settled: bool) -> None:
+    def update(
+        self, primal: float, dual: float, tightness: float, steps: int, settled: bool
+    ) -> None:
         """Learn from a round that has moved x and y so far, in so many Newton steps.
 
-        `tightness` is the largest in the working set, which is `settled` if no column waits outside.
+        `tightness` is the largest in the working set, which is `settled` if no more columns wait.
         """
         lowest = self.balance / (MOST_REBALANCED if tightness < 2 else 1)  # y has gone far enough
         if primal:

@@ -142,19 +142,22 @@ class Round:
         sizes, steps, gram = sizes[groups], self.group_steps[groups], self.held.gram
         kept = np.maximum(sizes / (sizes + steps * N.weights[groups]), 1e-9)
         ridge = np.maximum(diagonal / (steps * kept), 1e-12 * gram.diagonal()[rows].real)
-        inverse = _inverse(gram[rows][:, rows] + np.diag(ridge))
+        potrf, potri, potrs = get_lapack_funcs(("potrf", "potri", "potrs"), (gram,))
+        factor = potrf(gram[rows][:, rows] + np.diag(ridge))[0]
         U = point.x[rows] * (np.sqrt(ridge * (1 - kept)) / sizes)[:, None]
         _, starts, places = np.unique(groups, return_index=True, return_inverse=True)
-        coupling = (inverse * (U.conj() @ U.T)).real
+        upper = (potri(factor)[0] * (U.conj() @ U.T)).real
+        coupling = upper + np.triu(upper, 1).T
         if block > 1:
             coupling = np.add.reduceat(np.add.reduceat(coupling, starts), starts, axis=1)
         radial = np.eye(len(starts)) - coupling
 
         def solve(v: Array) -> Array:
-            q = inverse @ self.correlate(v)[rows]
+            # Multiplying by the inverse would leave errors that the long step magnifies.
+            q = potrs(factor, self.correlate(v)[rows])[0]
             along = np.linalg.solve(radial, np.bincount(places, (U.conj() * q).real.sum(axis=1)))
             spread = np.zeros_like(point.x)
-            spread[rows] = q + inverse @ (U * along[places, None])
+            spread[rows] = q + potrs(factor, U * along[places, None])[0]
             return (v - self.C.T @ spread) / diagonal
 
         return solve
@@ -162,10 +165,3 @@ class Round:
 
 def _square(v: Array) -> float:
     return np.vdot(v, v).real
-
-
-def _inverse(matrix: Array) -> Array:
-    """The inverse of a positive definite matrix."""
-    potrf, potri = get_lapack_funcs(("potrf", "potri"), (matrix,))
-    triangle = potri(potrf(matrix)[0], overwrite_c=True)[0]
-    return triangle + np.triu(triangle, 1).conj().T

@@ -79,8 +79,7 @@ class Program(NamedTuple):
     def on_unit_columns(self) -> tuple["Program", Array]:
         """The same program in u = x / scale, and that scale, which is one number for a group."""
         A, N = self.A, self.one_norm
-        lengths = group_norms(A.norms * A.weights, N.group) / np.sqrt(N.group)
-        scales = np.divide(1, lengths, out=np.zeros(len(lengths)), where=lengths > 0)
+        scales = _reciprocals(group_norms(A.norms * A.weights, N.group) / np.sqrt(N.group))
         weights = N.weights * np.where(scales > 0, scales, scales.max() or 1.0)
         scale = np.repeat(scales, N.group)
         return self._replace(A=A.scaled(scale), one_norm=replace(N, weights=weights)), scale
@@ -91,18 +90,23 @@ class Program(NamedTuple):
         rise = np.vdot(self.b, ray).real - self.sigma * length
         if self.penalty or not rise > 1e-5 * norm(self.b) * length:
             return False
-        rates = self.one_norm.sizes(A.rmatvec(ray))
-        return bool(np.all(rates <= 100 * self.precision * length * group_norms(A.norms, A.group)))
+        rates = A.rmatvec(ray)
+        rates = rates if self.one_norm.nonnegative else np.abs(rates)
+        return bool(np.all(rates <= 100 * self.precision * length * A.norms * A.weights))
 
     def infeasible_fit(self) -> Iterate | None:
         """The least-squares fit, if even that leaves a residual above sigma."""
         if self.penalty:
             return None
-        scaled, scale = self.on_unit_columns()
-        B, b, length = scaled.A, self.b, norm(self.b)
+        scale = _reciprocals(self.A.norms * self.A.weights)
+        B, b, length = self.A.scaled(scale), self.b, norm(self.b)
         closest = least_norm(B, b, max(self.sigma, self.precision * length / 10))
         r = b - B.matvec(closest)
         settled = norm(B.rmatvec(r)) < 100 * self.precision * norm(r)  # and not merely slow
         if settled and norm(r) > self.sigma + 1e-5 * length:
             return Iterate(np.arange(len(closest)), closest * scale, norm(r))
         return None
+
+
+def _reciprocals(lengths: Array) -> Array:
+    return np.divide(1, lengths, out=np.zeros(len(lengths)), where=lengths > 0)
