@@ -13,9 +13,10 @@ from threadpoolctl import threadpool_limits
 import csbench
 from csbench.stats.theory import donoho_tanner
 
-ROWS, TRIALS = 120, 25
+ROWS = 120
 DELTAS = [0.1, 0.25, 0.5, 0.75]  # m / n
-FORMS = {"nonnegative": (True, 1), "blocks of 4": (False, 4)}
+# Whether x is nonnegative, the length of its blocks, and the number of trials.
+FORMS = {"nonnegative": (True, 1, 100), "blocks of 4": (False, 4, 25)}
 
 
 def most_recovered(rng: np.random.Generator, n: int, nonnegative: bool, block: int) -> float:
@@ -33,15 +34,15 @@ def most_recovered(rng: np.random.Generator, n: int, nonnegative: bool, block: i
 
 def main() -> None:
     print(f"k/m at 50% success, for m = {ROWS}\n{'form':12} m/n   measured  standard error  theory")
-    for form, (nonnegative, block) in FORMS.items():
+    for form, (nonnegative, block, trials) in FORMS.items():
         for delta in DELTAS:
             rng = np.random.default_rng([block, round(100 * delta)])
             n = round(ROWS / delta)
             rho = (
-                np.array([most_recovered(rng, n, nonnegative, block) for _ in range(TRIALS)]) / ROWS
+                np.array([most_recovered(rng, n, nonnegative, block) for _ in range(trials)]) / ROWS
             )
             theory = donoho_tanner(delta, "nonnegative" if nonnegative else "signed", block).rho
-            spread = rho.std(ddof=1) / TRIALS**0.5
+            spread = rho.std(ddof=1) / trials**0.5
             print(f"{form:12} {delta:<5} {rho.mean():<9.3f} {spread:<15.3f} {theory:.3f}")
 
 

@@ -59,10 +59,12 @@ def _lasso_row(m: int, n: int, k: int, share: float) -> Row:
     A = gaussian(rng, m, n)
     prepared = csbench.as_operator(A)
 
-    def ours(b: Array, penalty: float, _: float = 0.0) -> Array:
+    def ours(instance: tuple[Any, ...]) -> Array:
+        b, penalty = instance[:2]
         return csbench.solve(prepared, b, method="lasso", penalty=penalty).x
 
-    def peer(make: Callable[..., Any], b: Array, penalty: float, tol: float) -> Array:
+    def peer(make: Callable[..., Any], instance: tuple[Any, ...]) -> Array:
+        b, penalty, tol = instance
         tol = GAP * penalty / m if make is skglm.Lasso else tol
         return make(alpha=penalty / m, tol=tol, fit_intercept=False).fit(A, b).coef_
 
@@ -70,7 +72,7 @@ def _lasso_row(m: int, n: int, k: int, share: float) -> Row:
     for _ in range(13 if n <= 1000 else 4):
         b = _noisy(rng, measure(A, signs(rng, n, k)))
         penalty = share * np.abs(b @ A).max()
-        x = ours(b, penalty)
+        x = ours((b, penalty))
         objective = np.linalg.norm(b - A @ x) ** 2 / 2 + penalty * np.abs(x).sum()
         instances.append((b, penalty, GAP * objective / (b @ b)))  # the peers' gap is over |b|^2
     peers = {
@@ -78,8 +80,9 @@ def _lasso_row(m: int, n: int, k: int, share: float) -> Row:
         "celer": celer.Lasso,
         "skglm": skglm.Lasso,
     }
-    solvers = {OURS: ours} | {name: partial(peer, make) for name, make in peers.items()}
-    result = _warm_race({name: lambda i, f=f: f(*i) for name, f in solvers.items()}, instances)
+    solvers: dict[str, Any] = {OURS: ours}
+    solvers |= {name: partial(peer, make) for name, make in peers.items()}
+    result = _warm_race(solvers, instances)
     return {
         "m x n, k": f"{m} x {n}, {k}",
         "penalty / largest": share,
@@ -121,9 +124,10 @@ def _against_spgl1(snapshots: int, dtype: type) -> tuple[Race, str]:
     """Basis pursuit at 400 x 4000 with 40 nonzero rows, and each side's largest error."""
     m, n, k = 400, 4000, 40
     rng = np.random.default_rng([m, n, k, snapshots])
-    A, signals = gaussian(rng, m, n), np.zeros((6, n, snapshots), dtype)
+    A = gaussian(rng, m, n)
+    signals: Array = np.zeros((6, n, snapshots), dtype)
     for X in signals:
-        values = rng.standard_normal((k, 2 * snapshots)).view(dtype)
+        values: Array = rng.standard_normal((k, 2 * snapshots)).view(dtype)
         X[rng.choice(n, k, replace=False)] = values[:, :snapshots]
     if dtype is complex:
         A, signals = (A + 1j * gaussian(rng, m, n)) / np.sqrt(2), signals[..., 0]

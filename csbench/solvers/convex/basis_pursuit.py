@@ -1,15 +1,11 @@
 """Basis pursuit: the least 1-norm subject to |Ax - b| <= sigma."""
 
-from typing import Annotated
-
-from pydantic import Field
-
 from csbench.linalg.kernels import Array
 from csbench.linalg.operators.base import Operator
 from csbench.solvers.catalog import SOLVERS, Block, Iterates, Nonnegative, SolverTraits
 from csbench.solvers.convex.methods import is_exact, minimise
 from csbench.solvers.convex.norm import OneNorm
-from csbench.solvers.convex.program import DEFAULT_GAP, Gap, Program, Weights
+from csbench.solvers.convex.program import DEFAULT_GAP, Gap, Program, Sigma, Weights
 
 __all__ = ["bp", "bpdn", "is_exact"]
 
@@ -39,9 +35,7 @@ def bpdn(
     b: Array,
     k: int | None,
     *,
-    sigma: Annotated[
-        float | None, Field(ge=0, description="the residual allowed: 0, or in experiments |e|")
-    ] = None,
+    sigma: Sigma = None,
     gap: Gap = DEFAULT_GAP,
     weights: Weights = None,
     nonnegative: Nonnegative = False,

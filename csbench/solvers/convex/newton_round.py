@@ -55,6 +55,7 @@ class Round:
         self.steps = np.repeat(self.group_steps, held.block)[:, None]
 
     def correlate(self, y: Array) -> Array:
+        """A* y on the working set."""
         return (self.C @ y.conj()).conj()
 
     def at(self, y: Array, z: Array) -> Point:
@@ -63,7 +64,7 @@ class Round:
         e = self.start.e
         if self.program.sigma:
             e = e + self.step * y
-            e = e * (self.program.sigma / max(self.program.sigma, np.linalg.norm(e)))
+            e = e * (self.program.sigma / max(self.program.sigma, _square(e) ** 0.5))
         return Point(x, e, y, z)
 
     def rest(self, point: Point) -> Array:
@@ -98,11 +99,11 @@ class Round:
 
     def line_search(self, point: Point, gradient: Array, direction: Array) -> Point:
         """A point on the way to y + direction at which the function has nearly stopped falling."""
-        image, first = self.correlate(direction), np.vdot(gradient, direction).real
+        image, first = self.correlate(direction), _dot(gradient, direction)
         low, high, at_low, at_high, share, best = 0.0, 1.0, first, 0.0, 1.0, point
         for _ in range(30 if first < 0 else 0):
             trial = self.at(point.y + share * direction, point.z + share * image)
-            slope = (np.vdot(trial.x, image) + np.vdot(self.rest(trial), direction)).real
+            slope = _dot(trial.x, image) + _dot(self.rest(trial), direction)
             if abs(slope) <= -0.1 * first or (slope < 0 and share == 1):
                 return trial
             if slope < 0:
@@ -123,7 +124,7 @@ class Round:
         rate, normal = self.step * sigma / length, unclipped / length
         solve = self.inverse_without_e(point, diagonal + rate)
         plain, along = solve(gradient), solve(normal)
-        factor = np.vdot(normal, plain).real / (1 / rate - np.vdot(normal, along).real)
+        factor = _dot(normal, plain) / (1 / rate - _dot(normal, along))
         return plain + factor * along
 
     def inverse_without_e(self, point: Point, diagonal: float) -> Callable[[Array], Array]:
@@ -163,5 +164,10 @@ class Round:
         return solve
 
 
+def _dot(u: Array, v: Array) -> float:
+    """The inner product of two arrays of one shape, with a complex number as two real ones."""
+    return float(np.vdot(u, v).real)
+
+
 def _square(v: Array) -> float:
-    return np.vdot(v, v).real
+    return _dot(v, v)

@@ -28,6 +28,9 @@ DEFAULT_GAP = 1e-8
 Gap = Annotated[
     float, Field(gt=0, description="the relative duality gap that ends an iterative method")
 ]
+Sigma = Annotated[
+    float | None, Field(ge=0, description="the residual allowed: 0, or in experiments |e|")
+]
 Weights = Annotated[
     Any, Field(description="a weight of 0 or more on each entry, or block, in the 1-norm")
 ]
