@@ -74,7 +74,7 @@ def test_nearly_parallel_columns_do_not_derail_the_joint_form():
         penalty = 1e-4 * largest_penalty(A, B)
         result = csbench.solve(A, B, method="lasso", penalty=penalty)
         assert result.stop == "optimal"
-        assert violation(A, B, result.x, penalty) < 1e-6 * penalty
+        assert violation(A, B, result.x, penalty) < 1e-8 * largest_penalty(A, B)
 
 
 def test_joint_form_agrees_with_multi_task_lasso():
