@@ -54,10 +54,7 @@ def fit_transition(
     first, last = allowed or (x.min(), x.max())
     above, below = wins > level * total, wins < level * total
     if x.min() == x.max() or not (above.any() and below.any()):
-        low, high = _bracket(x, wins, total, level, confidence)
-        if wins.sum() >= level * total.sum():
-            return Transition(np.nan, low, np.inf, status="above range")
-        return Transition(np.nan, -np.inf, high, status="below range")
+        return _never_crossing(x, wins, total, level, confidence)
     fit = _levelling_posterior(x, wins, total, level, confidence)
     low = min(fit.low, last) if fit.low >= first else -np.inf
     high = max(fit.high, first) if fit.high <= last else np.inf
@@ -66,6 +63,21 @@ def fit_transition(
     if fit.estimate < first:
         return Transition(np.nan, low, high, status="below range")
     return fit._replace(low=low, high=high)
+
+
+def _never_crossing(
+    x: Array, wins: Array, total: Array, level: float, confidence: float
+) -> Transition:
+    """The one bound that the trials give.
+
+    Since the rate falls, a success also counts for every smaller x, and a failure for every larger.
+    """
+    succeeds = wins.sum() >= level * total.sum()
+    order = np.argsort(-x if succeeds else x)
+    low, high = _bracket(x[order], wins[order].cumsum(), total[order].cumsum(), level, confidence)
+    if succeeds:
+        return Transition(np.nan, low, np.inf, status="above range")
+    return Transition(np.nan, -np.inf, high, status="below range")
 
 
 def _bracket(

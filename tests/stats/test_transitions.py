@@ -89,7 +89,9 @@ def test_a_search_that_runs_out_gives_the_bound_that_it_has():
     spent = search(lambda size: 0, 0, rising=True, budget=14)
     answer = spent.answer()
     assert spent.status == "budget spent" and np.isnan(answer.estimate)
-    assert (answer.low, answer.high) == pytest.approx((400, np.inf))
+    # Four failures in four are the fewest that put Wilson's interval below a half.
+    fourth_largest = sorted(spent.trials.elements())[-4]
+    assert (answer.low, answer.high) == pytest.approx((fourth_largest, np.inf))
 
 
 @pytest.mark.parametrize("rising", [False, True])
