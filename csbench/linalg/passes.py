@@ -7,17 +7,57 @@ the norms, which it needs to check and scale A, in the same pass as its first pr
 import numpy as np
 
 from csbench.linalg.compiling import kernel
-from csbench.linalg.kernels import Array
+from csbench.linalg.kernels import Array, inner_four, norm
 
 
-def squares_and_products(A: Array, r: Array) -> tuple[Array, Array]:
-    """Each column's squared norm, and A* r. A is in C or Fortran order, and r in double."""
+@kernel
+def row_norms(rows: Array) -> Array:
+    """The norm of each row, reading memory in order whatever the layout.
+
+    Experiments scale their columns by these. Keep the order of the sums: an AMP that does not
+    converge magnifies a change in the last digit, and stored trials would no longer replay.
+    """
+    n, m = rows.shape
+    squares = np.zeros(n)
+    if rows.strides[1] <= rows.strides[0]:
+        for j in range(n):
+            squares[j] = norm(rows[j]) ** 2
+    else:
+        for i in range(m):
+            line = rows.T[i]
+            for j in range(n):
+                squares[j] += np.float64(line[j].real) ** 2 + np.float64(line[j].imag) ** 2
+    for j in range(n):
+        squares[j] = np.sqrt(squares[j])
+    return squares
+
+
+@kernel
+def row_products(rows: Array, r: Array) -> Array:
+    """The inner product of each row with r, reading the four quarters of memory at once."""
+    n = len(rows)
+    out, quarter = np.empty(n, r.dtype), (n + 3) // 4
+    for a in range(quarter):
+        b, c, d = _other_quarters(a, quarter, n)
+        out[a], out[b], out[c], out[d] = inner_four(rows[a], rows[b], rows[c], rows[d], r)
+    return out
+
+
+@kernel
+def _other_quarters(a: int, quarter: int, n: int) -> tuple[int, int, int]:
+    """The same place in the later quarters. Past the end, the last row is simply taken again."""
+    last = n - 1
+    return min(a + quarter, last), min(a + 2 * quarter, last), min(a + 3 * quarter, last)
+
+
+def norms_and_products(A: Array, r: Array) -> tuple[Array, Array]:
+    """Each column's norm, and A* r. A is in C or Fortran order, and r in double."""
     squares, products = np.zeros(A.shape[1]), np.zeros(A.shape[1], r.dtype)
     if A.flags.f_contiguous:
         _along_columns(A.T, r, squares, products)
     else:
         _along_rows(A, r, squares, products)
-    return squares, products
+    return np.sqrt(squares, out=squares), products
 
 
 @kernel
@@ -26,7 +66,7 @@ def _along_columns(columns: Array, r: Array, squares: Array, products: Array) ->
     n = len(columns)
     quarter = (n + 3) // 4
     for a in range(quarter):
-        b, c, d = (a + quarter) % n, (a + 2 * quarter) % n, (a + 3 * quarter) % n
+        b, c, d = _other_quarters(a, quarter, n)
         pa = pb = pc = pd = sa = sb = sc = sd = 0.0
         for i in range(len(r)):
             ua, ub = 1.0 * columns[a, i].conjugate(), 1.0 * columns[b, i].conjugate()

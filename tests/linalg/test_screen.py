@@ -158,9 +158,11 @@ def test_the_search_for_positive_correlations(prepare):
 @pytest.mark.parametrize("dtype", [np.float64, np.float32, np.complex128])
 def test_the_pass_that_takes_the_norms_serves_only_its_own_vector(order, dtype):
     rng = np.random.default_rng(0)
-    for m, n in [(1, 1), (7, 2), (9, 41)]:
+    for m, n in [(1, 1), (7, 2), (9, 41), (50, 101)]:
         A, b = np.array(normal(rng, (m, n), dtype), order=order), normal(rng, m, dtype)
-        np.testing.assert_allclose(wrap(A).norms, np.linalg.norm(A, axis=0), rtol=1e-6)
+        for first in (None, b):
+            found = wrap(A, first=first).norms
+            np.testing.assert_allclose(found, np.linalg.norm(A, axis=0), rtol=1e-6)
         for r in (b, 2 * b):
             found, values = wrap(A, first=b).largest(r.astype(np.result_type(r, float)), n)
             assert len(found) == n

@@ -7,7 +7,7 @@ import numpy as np
 from csbench.linalg import kernels
 from csbench.linalg.kernels import NO_INDICES, Array
 from csbench.linalg.operators.base import Operator, double
-from csbench.linalg.passes import squares_and_products
+from csbench.linalg.passes import norms_and_products, row_norms, row_products
 from csbench.linalg.screen.exact import Screen
 from csbench.linalg.selection import top
 
@@ -31,6 +31,8 @@ class Dense(Operator):
         self.rows = array.T  # the columns of A
         self.rows.flags.writeable = False
         self._screenable = array.size >= SMALLEST_SCREENED
+        plain = self._screenable and array.dtype == float and array.flags.f_contiguous
+        self._own_pass = plain and array.size <= LARGEST_OWN
         fits = type(first) is np.ndarray and first.shape == array.shape[:1]
         self._first = first if fits and first.dtype == array.dtype else None
 
@@ -41,13 +43,12 @@ class Dense(Operator):
         return (self.rows @ r.conj()).conj()
 
     def _norms(self) -> Array:
-        r = np.zeros(self.shape[0], double(self.dtype))
-        if self._first is not None:
-            r[:] = self._first
-        squares, products = squares_and_products(self.rows.T, r)
-        if self._first is not None:
-            self._shared["first product"] = (r.dtype, r.tobytes()), products
-        return np.sqrt(squares, out=squares)
+        if self._first is None:
+            return row_norms(self.rows)
+        r = self._first.astype(double(self.dtype))
+        norms, products = norms_and_products(self.rows.T, r)
+        self._shared["first product"] = r.tobytes(), products
+        return norms
 
     def take_rows(self, rows: Array) -> "Dense":
         if self.rows.flags.c_contiguous:
@@ -114,12 +115,11 @@ class Dense(Operator):
     def _scan(self, r: Array) -> Array:
         """A* r for a search without the screen, by the quickest means at hand."""
         first, products = self._shared.pop("first product", (None, None))
-        if first != (r.dtype, r.tobytes()):
+        if first is None or first != r.tobytes():
             # Our own pass beats one thread of BLAS, but a large matrix may get several.
-            own = self.dtype == r.dtype == float and self.rows.flags.c_contiguous
-            if not (own and self.screened and SMALLEST_SCREENED <= self.rows.size <= LARGEST_OWN):
+            if not (self._own_pass and self.screened and r.dtype.kind == "f"):
                 return self.rmatvec(r)
-            _, products = squares_and_products(self.rows.T, r)
+            products = row_products(self.rows, r)
         self.count_product()
         products *= self.weights
         return products

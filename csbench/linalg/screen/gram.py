@@ -7,7 +7,7 @@ columns that could still be the best are scored again from A and the true residu
 condition number can cost time, but never accuracy.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -142,7 +142,7 @@ def _shortlist(estimates: Array, error: float, out: Array) -> int:
     if count == 1:  # as it nearly always is, and then the sum of the indices is the index
         out[0] = total
         return 1
-    place = 0
+    place: Any = 0
     for j in range(len(estimates)):
         out[place] = j
         place += _square(estimates[j]) >= least

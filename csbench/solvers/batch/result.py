@@ -77,7 +77,7 @@ class Collector:
     def add_answers(self, answers: Answers, solve_alone: Callable[[int], Result]) -> None:
         """Take the answers to the next chunk. An unsolved signal's number goes to `solve_alone`."""
         start = 0
-        for unsolved in np.flatnonzero(answers.stop == UNSOLVED):
+        for unsolved in np.flatnonzero(answers.stop == UNSOLVED).tolist():
             self._add_solved(Answers(*(array[start:unsolved] for array in answers)))
             self.add_result(solve_alone(self.done))
             start = unsolved + 1

@@ -14,7 +14,8 @@ from threadpoolctl import ThreadpoolController
 
 from csbench.errors import InputError
 
-Item, Answer = TypeVar("Item"), TypeVar("Answer")
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
 
 
 def thread_count(jobs: Any) -> int:
