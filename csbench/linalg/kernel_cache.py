@@ -77,7 +77,7 @@ def _fingerprints(function: Callable[..., Any]) -> set[str]:
     """All that a kernel's machine code depends on: its file, its constants, and its callees'."""
     found = {_file_digest(str(Path(__file__).with_name("compiling.py")))}
     found.add(_file_digest(inspect.getfile(function)))
-    used: dict[str, Any] = {name: function.__globals__.get(name) for name in function.__code__.co_names}
+    used = {name: function.__globals__.get(name, "") for name in function.__code__.co_names}
     for name, value in (used | function.__annotations__).items():
         if isinstance(value, int | float):
             found.add(f"{name} = {value}")
