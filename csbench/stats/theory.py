@@ -33,12 +33,18 @@ def donoho_tanner(delta: float, signs: Signs = "signed", group: int = 1) -> Mini
     if signs == "nonnegative" and group > 1:
         raise ValueError("no transition is known here for nonnegative blocks")
 
+    def risk(z: float) -> float:
+        if group > 1:  # a complex entry is two real numbers, each with half the variance
+            parts = 2 if signs == "complex" else 1
+            return _shrinkage_risk(z * math.sqrt(parts), parts * group)
+        # The closed forms. Stored AMP trials depend on the last digits of the threshold they give.
+        if signs == "complex":
+            return math.exp(-z * z) - z * math.sqrt(math.pi) * math.erfc(z)
+        tail, density = math.erfc(z / 2**0.5) / 2, math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+        return (2 if signs == "signed" else 1) * ((1 + z * z) * tail - z * density)
+
     def minus_rho(z: float) -> float:
-        if signs == "complex":  # two real numbers, each with half the variance
-            risk = _shrinkage_risk(z * math.sqrt(2), 2 * group)
-        else:
-            risk = _shrinkage_risk(z, group) / (2 if signs == "nonnegative" else 1)
-        return -(1 - risk / min(delta, 1.0)) / (1 + z * z / group - risk)
+        return -(1 - risk(z) / min(delta, 1.0)) / (1 + z * z / group - risk(z))
 
     bounds = (1e-6, 7 + math.sqrt(group))
     best = minimize_scalar(minus_rho, bounds=bounds, method="bounded", options={"xatol": 1e-9})

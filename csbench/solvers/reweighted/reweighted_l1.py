@@ -9,6 +9,7 @@ from csbench.linalg.fits.base import Iterate
 from csbench.linalg.kernels import Array, norm
 from csbench.linalg.operators.base import Operator
 from csbench.solvers.catalog import SOLVERS, Iterates, SolverTraits
+from csbench.solvers.convex.program import Sigma
 from csbench.solvers.driver import drive
 
 SETTLED = 1e-6
@@ -24,9 +25,7 @@ def reweighted_l1(
     b: Array,
     k: int | None,
     *,
-    sigma: Annotated[
-        float | None, Field(ge=0, description="the residual allowed: 0, or in experiments |e|")
-    ] = None,
+    sigma: Sigma = None,
     offset: Annotated[
         float, Field(gt=0, description="added to |x| in the weights, in units of a typical nonzero")
     ] = 0.1,
