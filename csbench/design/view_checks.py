@@ -65,14 +65,15 @@ def _check(experiment: Experiment, view: View, values: Values, strict: bool) -> 
         _check_figure(experiment, view, values)
     else:
         _check_view(experiment, view, values, metric=True)
-    for key, reason in (*idle_keys(experiment, view), *_unmatched(experiment, view, values)):
-        if strict:
-            raise InputError(reason, (key,))
+    idle = list(idle_keys(experiment, view))
+    if strict and idle:
+        raise InputError(idle[0][1], (idle[0][0],))
+    for key, reason in (*idle, *_unmatched(experiment, view, values)):
         logging.getLogger("csbench").warning("%s: `%s` %s", experiment.config.name, key, reason)
 
 
 def _unmatched(experiment: Experiment, view: View, values: Values) -> Iterator[tuple[str, str]]:
-    """Published values that lie at no point of the grid would never be shown."""
+    """Published values that lie at no point of the grid are not shown, as after a trim of it."""
     if view.x and not (experiment.config.kind == "boundary" and view.x in ("m", "rho")):
         for x in (x for published in view.published for x in published.x):
             if x not in values[view.x]:

@@ -169,7 +169,6 @@ IDLE = [
     ({"x": "k", "level": 0.9}, "level"),
     ({"x": "matrix", "log": "x"}, "log"),
     ({"x": "m", "measure": "transition", "statistic": "median"}, "statistic"),
-    ({"x": "k", "published": [{"x": 3, "y": 1}]}, "published"),
     ({"x": "k", "colour": "red"}, "colour"),
 ]
 
@@ -271,3 +270,8 @@ def test_the_report_fits_a_wide_and_a_narrow_browser(project, configure):
             check=True, capture_output=True, text=True, timeout=120,
         )  # fmt: skip
         assert f"<title>[0,true,true,{beside}]</title>" in shown.stdout
+
+
+def test_a_published_value_off_the_grid_only_warns(folder, caplog):
+    csbench.plot(folder, x="k", published=[{"x": [2, 3], "y": [1, 1]}])
+    assert "a value at k = 3, which is not in the grid" in caplog.text
