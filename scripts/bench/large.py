@@ -56,7 +56,7 @@ def hashing() -> list[Table]:
         start = time.perf_counter()
         index = build_index(prepared, name)
         built[name] = {"build, s": time.perf_counter() - start, "index, MB": index.nbytes / 1e6}
-        searches[name] = IndexSearch(prepared, index, {}, None)
+        searches[name] = IndexSearch(prepared, index, None)
     queries: Contenders = {
         "float32 BLAS scan": partial(blas_scan, A),
         "screened scan": partial(prepared.largest, count=1),
@@ -79,7 +79,7 @@ def hashing() -> list[Table]:
             row["against BLAS"] = result.ratio("float32 BLAS scan", name)
             row["recovered"] = f"{len(found & exact)} of {len(exact)}"
         if name in searches:
-            row |= {"columns scored": searches[name].info["columns_scored"]} | built[name]
+            row |= {"columns scored": np.mean(searches[name].scored)} | built[name]
         rows.append(row)
     note = (
         "A query includes the exact rescoring. Recovery is counted on the signals that exact OMPR "
