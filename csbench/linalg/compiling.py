@@ -85,7 +85,7 @@ class _Kernel(CPUDispatcher):
             return super().compile(sig)
 
     def _file(self, signature: Any) -> Path:
-        return self._cache.file(signature, self.targetctx.codegen())
+        return self._cache.file(signature, cast(Any, self.targetctx).codegen())
 
     def _is_cached(self, signature: Any) -> bool:
         return isinstance(self._cache, KernelCache) and self._file(signature).exists()
@@ -96,11 +96,11 @@ class _ExactKernel(_Kernel):
 
     def _compile_for_args(self, *args: Any, **kws: Any) -> Any:
         """Numba asks this for the function to call when it has none for the arguments' types."""
-        small = all(np.size(argument) <= LARGEST_INTERPRETED for argument in args)
+        small = all(_entries(argument) <= LARGEST_INTERPRETED for argument in args)
         wanted = small and _ExactKernel.seconds_left > 0
         if wanted and not self._is_cached(tuple(map(self.typeof_pyval, args))):
             return self._interpret
-        return super()._compile_for_args(*args, **kws)
+        return cast(Any, super())._compile_for_args(*args, **kws)
 
     def _interpret(self, *args: Any) -> Any:
         left, start = _ExactKernel.seconds_left, time.thread_time()
@@ -109,6 +109,10 @@ class _ExactKernel(_Kernel):
         spent = time.thread_time() - start  # with its callees' time, which they have deducted too
         _ExactKernel.seconds_left = min(_ExactKernel.seconds_left, left - spent)
         return result
+
+
+def _entries(argument: Any) -> int:
+    return sum(map(_entries, argument)) if isinstance(argument, tuple) else np.size(argument)
 
 
 @cache

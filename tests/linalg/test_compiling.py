@@ -107,6 +107,7 @@ def test_an_exact_kernel_is_compiled_only_once_that_pays(load, monkeypatch):
     monkeypatch.setattr(compiling._ExactKernel, "seconds_left", 9.0)
     f = load("@exact_kernel\ndef f(x):\n    return len(x)\n")
     assert (f(np.ones(3)), len(f.signatures)) == (3, 0)
+    assert (f((np.ones(3), 1.0)), len(f.signatures)) == (2, 0)
     assert (f(np.ones(10**6)), len(f.signatures)) == (10**6, 1)
     compiling.always_compile()
     assert (f(np.ones(3, int)), len(f.signatures)) == (3, 2)

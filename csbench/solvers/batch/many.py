@@ -111,16 +111,18 @@ def solve_many(
         with blas_threads(threads if large else 1):  # to form the Gram matrix
             compiled = COMPILED.get(solver.function, lambda *_: None)(A, signals, size, options)
     parts: Generator[Any, None, None]
+    blas: int | None = 1
     if compiled:
         chunks = signals.chunks(chunk_size(A.shape, size))
         parts = in_order(lambda c: compiled(signals.rows(c, double(dtype))), chunks, threads)
     else:
         # A caller's own LinearOperator or solver may not be safe to share between threads.
-        shared = A.explicit and isinstance(method, str) and large
+        if not (A.explicit and isinstance(method, str) and large and count > 1):
+            threads, blas = 1, None if large else 1  # BLAS may then use the cores instead
         if count > 1 and isinstance(A, Dense):
             A.prepare()
-        parts = in_order(solve_alone, range(count), threads if shared else 1)
-    with blas_threads(1), closing(parts):
+        parts = in_order(solve_alone, range(count), threads)
+    with blas_threads(blas), closing(parts):
         for part in parts:
             before = collector.done
             if isinstance(part, Result):

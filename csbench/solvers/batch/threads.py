@@ -50,8 +50,8 @@ def in_order(
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def blas_threads(count: int) -> AbstractContextManager[object]:
-    """Hold BLAS to this many threads, so that its threads and ours do not fight for the cores."""
+def blas_threads(count: int | None) -> AbstractContextManager[object]:
+    """Hold BLAS to this many threads, so that they do not fight ours. None leaves it as it is."""
     return _libraries().limit(limits=count, user_api="blas")
 
 
