@@ -1,0 +1,45 @@
+# Nonzeros in blocks of 4: what a solver gains by knowing it, beside the theory
+description: >-
+  The nonzeros fill whole blocks of 4 consecutive entries, and k counts entries. Each solver runs
+  once as usual and once told the block length. Basis pursuit then minimises the sum of the blocks'
+  norms, whose phase transition is known.
+trials: 50
+matrix: gaussian
+signal: {name: block, length: 4}
+
+grid:
+  m: 120
+  n: [1200, 480, 240, 160]
+  k: {start: 8, stop: 96, step: 8}
+
+solvers:
+  - bp
+  - omp
+  - htp
+  - {name: bp, block: 4, label: block BP}
+  - {name: omp, block: 4, label: block OMP}
+  - {name: htp, block: 4, label: block HTP}
+
+figures:
+  - {name: success, title: Recovery of blocks of 4, x: k, panels: n}
+  - {type: phase, name: phase, where: {solver: [bp, block BP]}}
+  - {type: table, name: transitions, measure: transition, x: delta}
+
+claims:
+  - claim: Basis pursuit on blocks follows the transition of the sum of the blocks' norms
+    measure: transition
+    where: {solver: block BP}
+    near: donoho_tanner
+    within: 0.03
+    figure: phase
+  - claim: Plain basis pursuit gains nothing from the blocks
+    measure: transition
+    where: {solver: bp}
+    near: donoho_tanner
+    within: 0.03
+    figure: phase
+  - claim: OMP recovers more nonzeros when it is told the block length
+    measure: transition
+    where: {solver: block OMP, n: [1200, 480]}
+    better_than: omp
+    figure: transitions
