@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from csbench.analysis.study import Study
 from csbench.config.values import first_fault
-from csbench.config.views import FigureSpec
+from csbench.config.views import FITTED, FigureSpec
 from csbench.design.view_checks import check_figure
 from csbench.errors import InputError, unknown
 from csbench.figures import style
@@ -55,7 +55,8 @@ def estimate(path: str | os.PathLike[str], **keys: Any) -> pd.DataFrame:
     0    omp   1       1.0  0.84  1.00
     1    omp  28       0.0  0.00  0.16
     """
-    study, spec = _open(path, keys, default_type="curve" if keys.get("x") else "table")
+    along_x = keys.get("x") and keys.get("measure") not in FITTED
+    study, spec = _open(path, keys, default_type="curve" if along_x else "table")
     outputs = draw(study, spec)
     pages = outputs[:1] if spec.type == "boundary" else outputs
     table = pd.concat([output.data for output in pages], ignore_index=True)

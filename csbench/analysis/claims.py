@@ -173,6 +173,8 @@ def _asked(claim: Claim, cell: Any, study: Study | None) -> str:
 
 
 def _measured(claim: Claim, cell: pd.Series) -> str:
+    if cell["failed"] and not cell["trials"]:
+        return f"nothing, since all {cell['failed']:.0f} trials failed"
     text = interval_text(cell)
     if _on_every_trial(claim):
         extreme = "largest" if claim.statistic == "max" else "least"

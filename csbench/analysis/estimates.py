@@ -133,18 +133,23 @@ def _compared(study: Study, cell: pd.DataFrame, view: View, confidence: float) -
         return _payback(cell, confidence)
     column, draws = _column(view), cell["draw"]
     pair = cell[[column, f"{column}_rival"]].to_numpy(float, copy=True)
+    tied = _equal_but_for_rounding(pair, column)
+    pair[tied, 1] = pair[tied, 0]
     if view.over:
         return intervals.jackknife(lambda v: v[:, 0] / v[:, 1], pair, draws, confidence)
-    if column in ("rel_error", "residual", "nmse"):
-        norms = np.sqrt(pair) if column == "nmse" else pair
-        tied = np.abs(norms[:, 0] - norms[:, 1]) < ROUNDING
-        pair[tied, 1] = pair[tied, 0]
     if not view.minus and not study.vocabulary.metrics[view.metric].higher_is_better:
         pair = pair[:, ::-1]
     if column in RATES:
         return intervals.rate_difference(pair[:, 0] - pair[:, 1], draws, confidence)
     scale = _scale(view, pair.mean(axis=0))
     return intervals.jackknife(lambda v: scale(v) @ [1, -1], pair, draws, confidence)
+
+
+def _equal_but_for_rounding(pair: np.ndarray, column: str) -> np.ndarray:
+    """Which rows hold two such values. Only the errors that csbench measures have a known scale."""
+    ours, theirs = np.sqrt(pair.T) if column == "nmse" else pair.T
+    floor = ROUNDING if column in ("rel_error", "residual", "nmse") else 0
+    return np.isclose(ours, theirs, rtol=ROUNDING, atol=floor)
 
 
 def _payback(cell: pd.DataFrame, confidence: float) -> Interval:

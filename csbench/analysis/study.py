@@ -87,14 +87,19 @@ class Study:
     def free_axes(
         self, frame: pd.DataFrame, used: Sequence[str], ignore: Sequence[str] = ()
     ) -> list[str]:
-        """The further axes that tell apart rows with equal `used` axes, so that none are pooled."""
+        """The further axes that tell apart rows with equal `used` axes, so that none are pooled.
+
+        Rows without a swept option stand at all its values, so its lack does not tell them apart.
+        """
         given = [axis for grid in self.config.grid for axis in grid.axes]
         preferred = dict.fromkeys(
             ("solver", "matrix", "signal", *self.swept(), *given, *self.vocabulary.axes)
         )
         order = [axis for axis in preferred if axis in frame]
         cells = frame[order].drop_duplicates()
-        free: list[str] = []
+        partly = (s for s in self.sweeps if s.axis in used and cells[s.axis].isna().any())
+        owners = dict.fromkeys(sweep.role for sweep in partly if sweep.role not in used)
+        free: list[str] = [owner for owner in owners if cells[owner].nunique() > 1]
 
         def count(axes: Sequence[str]) -> int:
             return len(cells[list(dict.fromkeys(axes))].drop_duplicates()) if axes else 1
@@ -119,21 +124,26 @@ def _planned(series: dict[str, Series], vocabulary: Vocabulary) -> pd.DataFrame:
 def select(frame: pd.DataFrame, where: Where) -> pd.DataFrame:
     """The rows that `where` keeps.
 
-    Trials that lose no measurements stand in every mode of losing them, and a solver without a
-    swept option stands at every value of that option.
+    Trials that lose no measurements stand in every mode of losing them that is kept, and a solver,
+    matrix or signal without a swept option stands at every value of that option.
     """
-    for axis in MODES:
-        modes = [mode for mode in frame[axis].unique() if mode != "none"] if axis in frame else []
-        if modes and (plain := frame[axis] == "none").any():
+    for axis in sorted(where.keys() & set(frame.columns) - set(MODES)):
+        frame = _keep(frame, axis, where[axis])
+    for axis in (axis for axis in MODES if axis in frame):
+        plain = frame[axis] == "none"
+        modes = list(map(as_name, where.get(axis, frame[axis][~plain].unique())))
+        if modes and plain.any():
             copies = [frame[plain].assign(**{axis: mode}) for mode in modes]
-            categories = frame[axis].dtype
-            frame = pd.concat([frame[~plain], *copies]).astype({axis: categories})
-    for axis, values in where.items():
-        if axis in frame:
-            named = isinstance(frame[axis].dtype, pd.CategoricalDtype)
-            chosen = frame[axis].isin(list(map(as_name, values)) if named else values)
-            frame = frame[chosen if axis in SIZES else chosen | frame[axis].isna()]
+            frame = pd.concat([frame[~plain], *copies]).astype({axis: frame[axis].dtype})
+        if axis in where:
+            frame = _keep(frame, axis, modes)
     return frame
+
+
+def _keep(frame: pd.DataFrame, axis: str, values: Sequence[Any]) -> pd.DataFrame:
+    named = isinstance(frame[axis].dtype, pd.CategoricalDtype)
+    chosen = frame[axis].isin(list(map(as_name, values)) if named else values)
+    return frame[chosen if axis in SIZES else chosen | frame[axis].isna()]
 
 
 def groups(

@@ -1,6 +1,7 @@
 """The commands that solve: `run` and `replay`."""
 
 import logging
+import math
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 SOME_FAILED = 1
 PATH = click.Path(path_type=Path)
 NAMING = ("id", "solver", "variant", "matrix", "signal", "m", "n", "k", "noise", "trial")
+USUAL = {"snapshots": 1, "drop": 0, "saturation": math.inf}  # a replay names only other values
 DIFFERS = (
     "the replay differs from the stored row in %s. Likely causes are a plug-in that makes an "
     "unseeded generator, keeps state or reads a file, and other versions of csbench or NumPy"
@@ -132,7 +134,8 @@ def replay(path: Path, trial: str, save: Path | None) -> None:
         check_output(save, results.experiment.input_files, [".npz"])
     done = replay_trial(results, trial)
     stored, again = done.stored, done.again
-    about = (*NAMING, *results.experiment.vocabulary.swept)
+    unusual = [key for key, usual in USUAL.items() if stored.get(key) != usual]
+    about = (*NAMING, *unusual, *results.experiment.vocabulary.swept)
     click.echo(", ".join(f"{key} {stored[key]}" for key in about if stored.get(key) is not None))
     rows = [(key, stored[key], again.get(key)) for key in (*done.compared, "seconds")]
     click.echo(terminal(pd.DataFrame(rows, columns=["", "stored", "replayed"], dtype=object)))

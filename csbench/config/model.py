@@ -67,6 +67,11 @@ Success = Annotated[
 ]
 
 
+def only_for(kinds: tuple[str, ...]) -> str:
+    """Says which kinds of experiment take a key."""
+    return "applies only to " + " or ".join(f"`kind: {kind}`" for kind in kinds)
+
+
 class Grid(Section):
     """A product of axes. Each is a value, a list or a range."""
 
@@ -186,7 +191,7 @@ class Config(Section):
     def _consistent(self) -> Self:
         for key, kinds in KIND_KEYS.items():
             if self.kind not in kinds and getattr(self, key) != Config.model_fields[key].default:
-                raise InputError(f"applies only to `kind: {kinds[0]}`", (key,))
+                raise InputError(only_for(kinds), (key,))
         if self.success == "support" and self.kind in ("democracy", "rip"):
             raise InputError(f"`kind: {self.kind}` does not score supports", ("success",))
         if not self.solvers and self.kind != "rip":

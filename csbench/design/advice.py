@@ -4,7 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from csbench.config.model import KIND_KEYS, Config
+from csbench.config.model import KIND_KEYS, Config, only_for
 from csbench.design.experiment import Experiment
 from csbench.design.series import Series
 from csbench.errors import InputError, Location
@@ -30,7 +30,7 @@ def _unused_keys(experiment: Experiment) -> Advice:
     given = config.model_fields_set
     for key, kinds in KIND_KEYS.items():
         if key in given and config.kind not in kinds:
-            yield (key,), f"it applies only to `kind: {kinds[0]}`"
+            yield (key,), f"it {only_for(kinds)}"
     for role in ("matrix", "signal"):
         if role in given and all(getattr(grid, role) for grid in config.grid):
             yield (role,), f"every grid has its own `{role}`"

@@ -41,6 +41,10 @@ class Resolver:
         if role == "metric":
             raise InputError(f'name a metric of your own as "file.py:function", not {name!r}')
         entry = REGISTRIES[role][name]
+        if role == "solver" and "told" in options:
+            raise InputError("is for plug-ins; a built-in solver is told what it needs", ("told",))
+        if role == "solver" and options.get("k", "auto") != "auto":
+            raise InputError("takes only `auto`; a number goes under `grid`, as `solver_k`", ("k",))
         if role == "solver" and options.get("k") == "auto":
             others = {key: value for key, value in options.items() if key != "k"}
             return Component(entry.name, to_json(entry.check(others) | {"k": "auto"}))

@@ -181,9 +181,15 @@ def _scale(grid: list[Axes], study: Study, spec: FigureSpec, page: list[Panel]) 
         )
         for axes in grid if not spec.fit else ():
             axes.update_datalim([(0, y) for y in corners[np.isfinite(corners)]], updatex=False)
+    everywhere = pd.concat([panel.rows[spec.x] for panel in page])
     for axes, panel in zip(grid, page, strict=True):
+        across = panel.rows[spec.x]
+        if across.isna().all():  # only level lines, which span what the other panels show
+            across = everywhere
+            at = panels.positions(across.dropna(), across, "x" in spec.log)
+            axes.update_datalim(np.column_stack([at, at]), updatey=False)
         axes.autoscale_view()
-        panels.set_ticks(axes, "x", study, panel.rows[spec.x], "x" in spec.log)
+        panels.set_ticks(axes, "x", study, across, "x" in spec.log)
         if _log_upright(spec, panel.view):
             style.log_scale(axes, "y", grid)
         elif _is_rate(panel.view):

@@ -50,7 +50,8 @@ def fastest(study: Study, spec: FigureSpec, into: panels.Into = None) -> Iterato
         )
         if study.config.survey:
             notes += f" Each cell has at least {study.config.survey} timed trials."
-        yield FigureOutput(caption, table, figure, None, suffix, legend, notes, only(at))
+        data = table.assign(**at)  # which tells the pages apart
+        yield FigureOutput(caption, data, figure, None, suffix, legend, notes, only(at))
 
 
 def _ranked(cell: pd.DataFrame, cost: str, level: float, fewest: int) -> pd.DataFrame:

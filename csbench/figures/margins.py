@@ -10,6 +10,7 @@ from matplotlib.legend import Legend
 from csbench.figures import style
 
 GAP = 0.05  # inches
+LOWEST_PANEL = 0.9  # inches, with its title and ticks
 SMALL_PRINT = 6.5  # points
 
 
@@ -35,8 +36,10 @@ def surround(
         bottom += GAP + _height(figure.text(GAP, bottom, text, transform=inches, **look))
     if legend:
         bottom += GAP + _height(_legend(figure, legend, width, bottom))
-    # Where the margins would leave the panels no room, even a given height grows.
-    height = max(height, bottom + top + 0.9) if size else height + bottom + top
+    # Where the panels would have no room, even a given height grows.
+    places = filter(None, (axes.get_subplotspec() for axes in figure.axes))
+    rows = max((place.get_topmost_subplotspec().get_geometry()[0] for place in places), default=1)
+    height = max(height, bottom + top + LOWEST_PANEL * rows) if size else height + bottom + top
     figure.set_size_inches(width, height)
     if figure.get_constrained_layout():
         figure.set_layout_engine("constrained", rect=(0, bottom / height, 1, 1 - bottom / height))

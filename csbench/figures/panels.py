@@ -19,6 +19,8 @@ from csbench.errors import InputError
 from csbench.figures import style
 
 Into = Sequence[Axes] | None  # a caller's own axes to draw in
+LINE_HEIGHT = 0.13  # of a tick's label, in inches
+TICK_LETTERS = 24  # in one line of a name that is turned, or stands beside the upright axis
 
 
 def make_panels(
@@ -115,7 +117,11 @@ def set_ticks(axes: Axes, side: str, study: Study, values: pd.Series, log: bool 
             if len(names) > 4 * room
             else {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
         )
-        names = [style.wrapped(name, 24 if crowded or side == "y" else letters) for name in names]
+        if crowded or side == "y":  # each name wraps into no more lines than it has room for
+            lines = max(1, int(room / len(names) / LINE_HEIGHT)) if names else 1
+            names = [_in_lines(name, lines) for name in names]
+        else:
+            names = [style.wrapped(name, letters) for name in names]
         axis.set_ticks(range(len(names)), names, parse_math=False, **(turned if crowded else {}))
         getattr(axes, f"set_{side}lim")(-0.5, max(1, len(names)) - 0.5)
         return
@@ -138,6 +144,15 @@ def set_ticks(axes: Axes, side: str, study: Study, values: pd.Series, log: bool 
         ticks = [tick for tick in axis.get_majorticklocs() if low <= tick <= last]
         beyond = positions(pd.Series([np.inf]), values, log)[0]
         axis.set_ticks([*ticks, beyond], [*map(style.plain_tick, ticks), "∞"])
+
+
+def _in_lines(name: str, lines: int) -> str:
+    """At most that many short lines. A longer name loses its middle and keeps both ends."""
+    whole = style.wrapped(name, TICK_LETTERS)
+    if whole.count("\n") < lines:
+        return whole
+    half = TICK_LETTERS * lines // 2 - 1
+    return style.wrapped(f"{name[:half]}…{name[-half:]}", TICK_LETTERS)
 
 
 def say_what_is_wrong(axes: Axes, trials: pd.DataFrame) -> bool:

@@ -4,11 +4,12 @@ import contextlib
 import logging
 import os
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from csbench.config.bundled import bundled_configs
-from csbench.config.model import Config, read_config
+from csbench.config.model import Config, Grid, read_config
+from csbench.config.values import Named
 from csbench.design.experiment import Experiment
 from csbench.errors import InputError
 from csbench.problems.seeds import digest
@@ -56,7 +57,8 @@ def with_views(stored: Experiment, path: Path, folder: Path) -> Experiment:
     if config.kind != stored.config.kind:
         raise InputError(f"{path} has `kind: {config.kind}`, but {folder} a {stored.config.kind}")
     ran = read_provenance(folder)["inputs"].get("config", {}).get("design")
-    if ran and ran != _design(config) and path.resolve().parent != folder.resolve():
+    changed = ran != _design(config) if ran else _outline(stored.config) != _outline(config)
+    if changed and path.resolve().parent != folder.resolve():
         log.warning(
             "%s has changed in more than its figures and claims since it ran, and the stored "
             "trials are shown; `csbench run %s` brings them up to date",
@@ -88,5 +90,23 @@ def warn_of_edited_views(stored: Experiment, folder: Path) -> None:
         )
 
 
+def _outline(config: Config) -> Any:
+    """What folders of version 0.1.0, which recorded no `_design`, are compared by.
+
+    Their copy of the config has labels and full paths, and lacks options that are at their default.
+    So of a solver, matrix or signal, only its name and its sweeps are kept.
+    """
+
+    def bare(value: Any) -> Any:
+        if isinstance(value, Named):
+            return PureWindowsPath(value.name).name.lower(), value.sweeps()
+        if isinstance(value, Grid):
+            return {key: bare(item) for key, item in value}
+        return list(map(bare, value)) if isinstance(value, list) else value
+
+    return {key: bare(value) for key, value in config if key not in VIEW_KEYS | RUNNING_KEYS}
+
+
 def _design(config: Config) -> str:
+    """A hash of the keys that decide which trials there are."""
     return digest(**config.model_dump(exclude=VIEW_KEYS | RUNNING_KEYS, exclude_defaults=True))

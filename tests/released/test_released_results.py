@@ -57,3 +57,12 @@ def test_resumes_with_nothing_to_run_and_replays(name, project):
 def test_plots(name, project):
     project.cli("plot", f"results/{name}")
     assert list(Path("results", name, "figures").glob("*.png"))
+
+
+def test_a_config_that_has_changed_since_is_pointed_out(name, project, caplog):
+    config = Path(f"{name}.yaml")
+    Results.open(f"results/{name}", views=config)
+    assert not caplog.text
+    config.write_text(config.read_text() + "\nseed: 77\n")
+    Results.open(f"results/{name}", views=config)
+    assert f"`csbench run {config}` brings them up to date" in caplog.text
