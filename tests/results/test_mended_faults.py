@@ -9,7 +9,7 @@ import pytest
 
 from csbench.problems.bases import make_basis
 from csbench.problems.matrices import MATRICES
-from csbench.solvers.mended import mended_fault
+from csbench.results.mended import mended_fault
 
 
 def row(matrix, basis=None, m=24, n=64, method="omp", **outcome):
