@@ -49,7 +49,7 @@ def spectrum(A: Operator, **_: Any) -> Spectrum:
     def decompose() -> Spectrum:
         factor = dense_entries(A)
         if A.shape[0] < A.shape[1]:  # A = R* Q*, and the small R* has the same U and values
-            factor = np.linalg.qr(factor.conj().T, mode="r").conj().T
+            factor = np.asarray(np.linalg.qr(factor.conj().T, mode="r")).conj().T
         U, values, _ = np.linalg.svd(factor, full_matrices=False)
         rank = np.count_nonzero(values > max(1e-13, 4 * np.finfo(A.dtype).eps) * values[0])
         return Spectrum(U[:, :rank].copy(), values[:rank])

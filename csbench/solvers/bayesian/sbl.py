@@ -31,7 +31,8 @@ def sbl(A: Operator, b: Array, k: int | None) -> Iterates:
     """
     model, B = _Model(A.ungrouped), b.reshape(-1, A.snapshots)
     (m, L), energies = B.shape, (model.A.norms * model.A.weights) ** 2
-    gamma, noise, R, explained = np.empty(0), _power(b) / 10, B, np.zeros(len(energies))
+    power = float(_power(b))
+    gamma, noise, R, explained = np.empty(0), power / 10, B, np.zeros(len(energies))
     while True:
         s = np.maximum(energies - explained, ROUNDING * energies) / noise
         q2 = _power(A.rmatvec(R.ravel()).reshape(-1, L) / noise)
@@ -42,7 +43,7 @@ def sbl(A: Operator, b: Array, k: int | None) -> Iterates:
         gamma = np.concatenate((gamma, excess[new] / s[new]))
         if len(gamma) == 0:
             return "unchanged"
-        floor = ROUNDING * np.max(gamma * energies[model.support])  # less noise is as good as none
+        floor = ROUNDING * float(np.max(gamma * energies[model.support]))  # as good as no noise
         X, variances, explained = model.posterior(B, gamma, max(noise, floor))
         R, before = B - model.columns.T @ X, R
         yield Iterate(entries_of(model.support, L), X.ravel(), residual := norm(R.ravel()))
@@ -50,7 +51,7 @@ def sbl(A: Operator, b: Array, k: int | None) -> Iterates:
             return "unchanged"
 
         determined = np.maximum(1 - variances / gamma, ROUNDING)  # by b, not by the prior
-        noise = max(residual**2 / L / max(m - determined.sum(), ROUNDING), ROUNDING**2 * _power(b))
+        noise = max(residual**2 / L / max(m - determined.sum(), ROUNDING), ROUNDING**2 * power)
         belongs = _power(X) > variances * determined  # this is |q|^2 > s without the column
         # Two similar columns each make the other look idle, so only those that hardly count go.
         kept = belongs | (determined > FADED)
@@ -92,4 +93,4 @@ class _Model:
         X = W.conj().T @ (W @ (self.columns.conj() @ B))
         whitened = W @ self._products
         explained = np.einsum("ij,ij->j", whitened, whitened.conj()).real
-        return X, noise * np.vecdot(W, W, axis=0).real, explained
+        return X, noise * np.vecdot(W.T, W.T).real, explained

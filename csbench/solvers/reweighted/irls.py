@@ -47,7 +47,7 @@ def irls(
             previous, x = x, _least_weighted_norm(V, c, (np.abs(x / scale) ** 2 + e) ** (1 - p / 2))
             yield Iterate(everything, x, norm(b - A.matvec(x)))
             settled = norm(x - previous) <= e**0.5 / 100 * norm(x)
-            large = max(len(s) // 2, np.count_nonzero(np.abs(x / scale) ** 2 > e))
+            large = max(len(s) // 2, int(np.count_nonzero(np.abs(x / scale) ** 2 > e)))
             if p < 1 and large < len(s) and (exact := _exact_fit(A, b, top(x, large))):
                 yield exact
                 return "unchanged"
