@@ -204,5 +204,7 @@ def _say_if_bare(axes: Axes, study: Study, panel: Panel) -> None:
     if rows["estimate"].isna().all():
         reasons = ", ".join(rows["note"][rows["note"] != ""].unique())
         style.say(axes, f"no estimate: {reasons}" if reasons else "no trial has this metric")
+    elif np.isinf(rows["estimate"]).any() and not view.payback:
+        style.say(axes, "infinite values are not drawn")
     elif rows[view.x].nunique() == 1 and not study.vocabulary.axes[str(view.x)].text:
         style.say(axes, f"one point only: {describe({str(view.x): rows[view.x].max()}, study)}")

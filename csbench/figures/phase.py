@@ -50,9 +50,8 @@ def phase(study: Study, spec: FigureSpec, into: panels.Into = None) -> Iterator[
         count = len(maps) + compared
         figure, grid = panels.make_panels(spec, count, into, 2 if count <= 8 else 4, sharey=True)
         rate = spec.metric in RATES
-        scale = (
-            Normalize(0, 1) if rate else Normalize(cells["estimate"].min(), cells["estimate"].max())
-        )
+        finite = cells["estimate"][np.isfinite(cells["estimate"])]
+        scale = Normalize(0, 1) if rate else Normalize(finite.min(), finite.max())
         legend: dict[str, Any] = {}
         for axes, (own, rows) in zip(grid, maps, strict=False):
             mesh = plane.draw_cells(
@@ -77,8 +76,9 @@ def phase(study: Study, spec: FigureSpec, into: panels.Into = None) -> Iterator[
             legend = draw_lines(grid[-1], lines, spec.intervals, joined) | legend
             panels.set_title(grid[-1], level)
             notes = "Bars are 95% intervals." * spec.intervals
-        if cells["estimate"].isna().any():
-            legend["no result"] = Patch(color=MISSING)
+        if len(finite) < len(cells):
+            infinite = np.isinf(cells["estimate"]).any()
+            legend["no finite result" if infinite else "no result"] = Patch(color=MISSING)
         _colour_bar(grid, mesh, quantity(view, study), own_figure=into is None)
         titles = [study.vocabulary.axes[axis].title for axis in (x, y)]
         caption = f"{quantity(view, study)} over {titles[0]} and {titles[1]}"

@@ -22,6 +22,9 @@ PLUGIN = """
 
     def first(x, x_hat, A, b):
         return x_hat[0]
+
+    def endless(x, x_hat, A, b):
+        return np.inf if np.count_nonzero(x) == 1 else 3
 """
 SMALL = {"grid": {"m": 8, "n": 12, "k": [1, 2]}, "solvers": ["omp"]}
 
@@ -85,3 +88,12 @@ def test_many_long_names_and_a_small_size_stay_readable(run):
     figure = csbench.plot("results/a", x="m", panels="k", where=where, size=[3.4, 1])
     figure.draw_without_rendering()
     assert all(axes.bbox.height > 0.35 * figure.dpi for axes in figure.axes)
+
+
+def test_an_infinite_metric_is_pointed_out_and_spoils_no_scale(run):
+    run(metrics={"endless": "mine.py:endless"})
+    (axes,) = csbench.plot("results/a", metric="endless", x="k").axes
+    assert "infinite" in axes.texts[0].get_text()
+    figure = csbench.plot("results/a", metric="endless", type="phase")
+    assert "no finite result" in [text.get_text() for text in figure.legends[0].get_texts()]
+    assert figure.axes[0].collections[0].get_clim() == pytest.approx((3, 3), abs=0.5)
