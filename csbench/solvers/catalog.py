@@ -79,9 +79,10 @@ class SolverTraits:
     # The driver then watches for cycles, and returns the iterate of least residual.
     residual_may_rise: bool = False
     keeps_column_scale: bool = False  # it never gets unit columns, which would change its problem
-    # Every iterate fits b, so a small residual is no reason to stop: it ends by its own rule.
+    # It can fit b long before it is done, so it takes no `tol` and ends by a rule of its own.
     always_fits: bool = False
     joint: bool = False  # it finds one support for several snapshots
+    nonnegative: bool = False  # it always behaves as others do with the option `nonnegative`
     on_signal: bool = False  # it models the signal itself, and is given no sparsity basis
     told: tuple[str, ...] = ()  # options that an experiment fills in from the truth
     # For a solver with an index: (A, **options) builds it, (m, n, **options) sizes it in bytes.

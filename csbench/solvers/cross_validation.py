@@ -15,7 +15,8 @@ from csbench.linalg.operators.base import Operator
 from csbench.linalg.operators.derived import column_means
 from csbench.registry import Entry
 from csbench.solvers.catalog import Result, SolverTraits
-from csbench.solvers.driver import Callback, default_tolerance, drive
+from csbench.solvers.driver import Callback, drive
+from csbench.solvers.problem import default_tolerance
 
 FOLDS = 10
 ENOUGH_HELD_OUT = 200  # a large problem needs only some of the folds
@@ -53,6 +54,7 @@ def solve_for_unknown_k(
     result = drive(solver, A, b, k, options, callback)
     if result.stop == "converged":  # an exact fit shows how many columns it takes
         k = len(result.support)
+    errors = {tried: error for tried, error in errors.items() if error < np.inf}
     chosen = {"k": k, "held_out": sum(map(len, folds)), "held_out_errors": errors}
     return replace(result, info=result.info | chosen)
 
@@ -88,7 +90,8 @@ def held_out_folds(A: Operator, what: str) -> tuple[list[Array], int]:
     distinct = int(labels.max()) + 1
     if distinct < 4:
         raise NotApplicableError(
-            f"{what} holds measurements out and needs at least 4 distinct rows, not {distinct}"
+            f"{what} holds measurements out and needs at least 4 distinct rows, not {distinct}; "
+            "multiples of a row count as one"
         )
     parts = np.array_split(np.random.default_rng(0).permutation(distinct), min(FOLDS, distinct))
     parts = parts[: -(-ENOUGH_HELD_OUT // len(parts[0]))]
@@ -104,7 +107,7 @@ def _held_out_errors(
     candidates: list[int],
     floor: float,
 ) -> dict[int, float]:
-    """For each k, the error on the held-out rows relative to their norm."""
+    """For each k, the relative error on the held-out rows, or infinity if the solver refuses it."""
     squares = dict.fromkeys(candidates, 0.0)
     center = options.get("center", False)
     B = b.reshape(len(b), -1)
@@ -118,7 +121,13 @@ def _held_out_errors(
             # Large k is the dearest to try, and cannot win once the prediction is exact, or
             # once the error has stayed above its least through two doublings from k >= 16.
             if error > floor and not (k > 4 * max(best_k, 16) and best < 0.5):
-                fit = drive(solver, training, b[seen], k, options)
+                try:
+                    fit = drive(solver, training, b[seen], k, options)
+                except NotApplicableError:  # such as music, for a k above the number of snapshots
+                    if k == options.get("block", 1):
+                        raise
+                    squares[k] = np.inf
+                    continue
                 X = fit.x.reshape(A.shape[1], -1)[fit.support]
                 R = B - np.column_stack([A.combine(fit.support, x.copy()) for x in X.T])
                 miss = norm((R[held] - (R[seen].mean(axis=0) if center else 0)).ravel())

@@ -11,9 +11,7 @@ from csbench.linalg.kernels import NO_INDICES, Array
 from csbench.linalg.operators.base import Operator
 from csbench.registry import Entry
 from csbench.solvers.catalog import SOLVERS, Common, Result, SolverTraits
-from csbench.solvers.problem import Problem, default_tolerance
-
-__all__ = ["Callback", "default_tolerance", "drive", "split_options"]
+from csbench.solvers.problem import Problem
 
 Callback = Callable[[Result], object]
 
@@ -144,6 +142,8 @@ def _run(
                 break
             visits[key] = count, residual
     result = problem.result(best, count, stop)
+    if stop == "infeasible" and result.residual_norm <= problem.allowed:
+        return replace(result, stop="converged")  # b misses the range of A only by its own rounding
     if problem.centered and stop == "optimal":
         fitted = max(best.residual_norm, problem.allowed)
         return replace(result, stop="offset") if result.residual_norm > OFFSET * fitted else result

@@ -43,7 +43,7 @@ class Problem:
     ) -> None:
         """`common` and `own` are the options of all solvers, and those of this one."""
         self.k = k if traits.needs_k else None
-        self.nonnegative, self.centered = own.get("nonnegative", False), common.center
+        self.nonnegative, self.centered = own.get("nonnegative", traits.nonnegative), common.center
         self.dtype = A.dtype if A.dtype is b.dtype else np.promote_types(A.dtype, b.dtype)
         self.shape = (A.shape[1], *b.shape[1:])
         tol = default_tolerance(A, b) if common.tol is None else common.tol
@@ -56,12 +56,13 @@ class Problem:
             raise InputError(f"rescale b: its norm must be 0, or {1 / RANGE:g} to {RANGE:g}")
         self.allowed = tol * self.length  # the residual that `converged` promises the caller
         if common.center or common.real or A.real_domain:
-            A, b = self._transformed(A, b, real=common.real or A.real_domain)
+            A, b = self._transformed(traits, A, b, real=common.real or A.real_domain)
             self.b = b.ravel()
             self.length = norm(self.b)
         if self.nonnegative and b.dtype.kind == "c":
+            asker = "this solver" if traits.nonnegative else "`nonnegative`"
             raise NotApplicableError(
-                "`nonnegative` needs a real x, but A or b is complex; add `real` if x is real"
+                f"{asker} needs a real x, but A or b is complex; add `real` if x is real"
             )
         self.target = tol * self.length  # the residual at which the solver may stop
         if tol == SINGLE_TOL and common.tol is None and _nearly_parallel(A, b):
@@ -71,16 +72,22 @@ class Problem:
         if b.ndim == 2 or "block" in own:
             self._group(own.get("block", 1), b.size // len(b))
 
-    def _transformed(self, A: Operator, b: Array, real: bool) -> tuple[Operator, Array]:
+    def _transformed(
+        self, traits: SolverTraits, A: Operator, b: Array, real: bool
+    ) -> tuple[Operator, Array]:
         """A and b after `center` and `real`."""
         if self.centered:
             A, b = centered(A), b - b.mean(axis=0)
         if not (real and b.dtype.kind == "c"):
             return A, b
         self.dtype = np.finfo(self.dtype).dtype
-        if A.dtype.kind == "c":
+        # With a real A, no real x can fit the imaginary part of b. That part changes no choice of
+        # columns, but a solver that takes the problem as posed must count it against its `sigma`.
+        if A.dtype.kind == "c" or (
+            traits.keeps_column_scale and norm(b.imag.flatten()) > self.allowed
+        ):
             return stacked_parts(A), np.concatenate((b.real, b.imag))
-        return A, b.real.copy()  # no real x can fit the imaginary part
+        return A, b.real.copy()
 
     def _group(self, block: int, snapshots: int) -> None:
         for name, count in (("n", self.shape[0]), ("k", self.k)):

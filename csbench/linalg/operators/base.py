@@ -45,7 +45,6 @@ class Operator(ABC):
     explicit = True  # whether a column is much cheaper than a product
     screened = True  # whether searches may use the int8 screen
     real_domain = False  # whether the caller's operator takes only real x, though it is complex
-    stacked_from: "Operator | None" = None  # the complex matrix whose two parts these rows are
     # The structure of x. Only `Structured` has other values.
     group = 1  # how many consecutive entries enter and leave a support together
     snapshots = 1

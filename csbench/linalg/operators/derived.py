@@ -92,16 +92,12 @@ def stacked_parts(A: Operator) -> Operator:
 
 
 def _stacked_parts(A: Operator) -> Operator:
-    stacked: Operator
     if isinstance(A, Sparse):
         parts = scipy.sparse.vstack((A.matrix.real, A.matrix.imag))
-        stacked = Sparse(scipy.sparse.csc_array(parts))
-    elif isinstance(A, Dense):
-        stacked = Dense(np.ascontiguousarray(np.hstack((A.rows.real, A.rows.imag))).T)
-    else:
-        stacked = _StackedProducts(A)
-    stacked.stacked_from = A
-    return stacked
+        return Sparse(scipy.sparse.csc_array(parts))
+    if isinstance(A, Dense):
+        return Dense(np.ascontiguousarray(np.hstack((A.rows.real, A.rows.imag))).T)
+    return _StackedProducts(A)
 
 
 class _StackedProducts(MatrixFree):

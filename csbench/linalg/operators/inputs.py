@@ -78,7 +78,7 @@ def _sparse(A: Any) -> Operator:
 
 def vector(b: Any, name: str, size: int, context: str) -> Array:
     """A finite vector of this size, from a row, a column or a flat array."""
-    array = numeric(b.toarray() if _is_sparse(b) else b, name)
+    array = numeric(b, name)
     if array.shape not in ((size,), (size, 1), (1, size)):
         raise InputError(f"{name} has shape {array.shape}, but {context}: it needs {size} entries")
     require_finite(array, name)
@@ -87,7 +87,7 @@ def vector(b: Any, name: str, size: int, context: str) -> Array:
 
 def measurements(b: Any, shape: tuple[int, int]) -> Array:
     """Finite measurements for a matrix of this shape: a vector, or m x L with L > 1."""
-    array = numeric(b.toarray() if _is_sparse(b) else b, "b")
+    array = numeric(b, "b")
     if array.ndim == 2 and len(array) == shape[0] and array.shape[1] > 1:
         require_finite(array, "b")
         return array
@@ -100,13 +100,13 @@ def measurements(b: Any, shape: tuple[int, int]) -> Array:
 
 
 def numeric(value: Any, name: str) -> Array:
-    """The value as an array of a floating type. `name` is for the error if it cannot be one."""
+    """The value as a dense array of a floating type. An error calls it `name`."""
     if type(value) is np.ndarray and value.dtype is REAL:
         return value
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         raise InputError(f"{name} has masked entries; remove or fill them")
     try:
-        array = np.asarray(value)
+        array = np.asarray(value.toarray() if _is_sparse(value) else value)
     except (ValueError, TypeError) as error:
         raise InputError(f"{name} is not a rectangular array of numbers: {error}") from None
     return array.astype(floating(array.dtype, name), copy=False)

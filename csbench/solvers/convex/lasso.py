@@ -9,7 +9,8 @@ from csbench.linalg.kernels import Array, norm
 from csbench.linalg.operators.base import Operator
 from csbench.linalg.operators.structured import entries_of
 from csbench.solvers.catalog import SOLVERS, Block, Iterates, Nonnegative, SolverTraits, Start
-from csbench.solvers.convex.methods import minimise
+from csbench.solvers.convex.methods import is_exact, minimise
+from csbench.solvers.convex.nnls import nnls_by_products
 from csbench.solvers.convex.norm import OneNorm
 from csbench.solvers.convex.program import DEFAULT_GAP, Gap, Program, Weights
 from csbench.solvers.cross_validation import held_out_folds
@@ -49,8 +50,14 @@ def _solve(program: Program, penalty: float | str, x0: Array | None) -> Iterates
         penalty = program.A.info["penalty"] = choose_penalty(program)
     program = program._replace(penalty=penalty)
     stop = yield from minimise(program, None if x0 is None else _useful_start(program, x0))
+    if stop != "infeasible":
+        return stop
     # With no penalty this is basis pursuit, whose answer to an infeasible b is least squares.
-    return "optimal" if stop == "infeasible" else stop
+    # For x >= 0, only the exact method goes on that far once it has proved infeasibility.
+    A, b, N = program.A, program.b, program.one_norm
+    if N.nonnegative and not (is_exact(A, b) and N.weights.all()):
+        return (yield from nnls_by_products(A, b))
+    return "optimal"
 
 
 def _useful_start(program: Program, x0: Array) -> Array | None:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from csbench.errors import NotApplicableError
 from csbench.linalg.fits.base import Iterate
 from csbench.linalg.fits.least_squares import MOST_HELD
 from csbench.linalg.kernels import Array, norm
@@ -16,7 +15,9 @@ from csbench.solvers.convex.program import Program
 from csbench.solvers.convex.signed_fit import ROUNDING, SignedFit
 
 
-@SOLVERS.add(SolverTraits(max_iter=20_000, needs_k=False, keeps_column_scale=True))
+@SOLVERS.add(
+    SolverTraits(max_iter=20_000, needs_k=False, keeps_column_scale=True, nonnegative=True)
+)
 def nnls(A: Operator, b: Array, k: int | None, *, x0: Start = None) -> Iterates:
     """Nonnegative least squares: the least |Ax - b| with x >= 0 (Lawson and Hanson).
 
@@ -24,14 +25,9 @@ def nnls(A: Operator, b: Array, k: int | None, *, x0: Start = None) -> Iterates:
     fit, and an entry that reaches zero on the way leaves.
     """
     m, n = A.shape
-    if b.dtype.kind == "c":
-        raise NotApplicableError(
-            "nnls needs a real x, but A or b is complex; add `real` if x is real"
-        )
     x0 = None if x0 is None else np.maximum(x0, 0)
-    if m * min(m, n) > MOST_HELD:  # the same problem as a lasso whose weights are all 0
-        unweighted = OneNorm(np.zeros(n), nonnegative=True)
-        return (yield from primal_dual(Program(A, b, unweighted, penalty=1.0), x0))
+    if m * min(m, n) > MOST_HELD:
+        return (yield from nnls_by_products(A, b, x0))
     fit, positive, floor = SignedFit(A, b), restrict_sign(A, True), ROUNDING * norm(b)
     noise = fit.factors.dependence * A.norms  # times |r|: smaller correlations are rounding error
     if x0 is not None:
@@ -50,3 +46,12 @@ def nnls(A: Operator, b: Array, k: int | None, *, x0: Start = None) -> Iterates:
         else:
             tried = np.concatenate((tried, column))
     return "optimal"
+
+
+def nnls_by_products(A: Operator, b: Array, x0: Array | None = None) -> Iterates:
+    """Nonnegative least squares that holds no columns: a lasso whose weights are all 0.
+
+    Any penalty then gives the same x. With |b|, the test of optimality is free of the units of b.
+    """
+    no_norm = OneNorm(np.zeros(A.shape[1] // A.group), A.group, nonnegative=True)
+    return primal_dual(Program(A, b, no_norm, penalty=norm(b)), x0)

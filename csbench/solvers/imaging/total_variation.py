@@ -19,6 +19,7 @@ from csbench.linalg.fits.base import Iterate
 from csbench.linalg.kernels import Array, norm
 from csbench.linalg.operators.base import Operator
 from csbench.solvers.catalog import SOLVERS, Iterates, SolverTraits
+from csbench.solvers.convex.program import Sigma
 from csbench.solvers.imaging.differences import adjoint_of_difference, gradient, magnitudes, shrink
 from csbench.solvers.imaging.fourier import precision
 from csbench.solvers.imaging.linear_steps import LinearStep, linear_step
@@ -48,9 +49,7 @@ def tv(
         list[PositiveInt] | None,
         Field(min_length=1, max_length=2, description="a picture's rows and columns; or 1-D"),
     ] = None,
-    sigma: Annotated[
-        float | None, Field(ge=0, description="the residual allowed: 0, or in experiments |e|")
-    ] = None,
+    sigma: Sigma = None,
     accuracy: Annotated[
         float, Field(gt=0, lt=1, description="the relative primal and dual residuals that end it")
     ] = 1e-5,
