@@ -79,7 +79,7 @@ def problem_for(method, m, n, k, dtype=np.float64):
 
 def solved(result, method):
     """Whether the stop reason is one that this solver gives for an exact answer."""
-    settled = SOLVERS[method].traits.always_fits and result.stop == "unchanged"
+    settled = SOLVERS[method].traits.ends_by_own_test and result.stop == "unchanged"
     return settled or result.stop in ("converged", "optimal")
 
 

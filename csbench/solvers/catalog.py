@@ -79,9 +79,10 @@ class SolverTraits:
     # The driver then watches for cycles, and returns the iterate of least residual.
     residual_may_rise: bool = False
     keeps_column_scale: bool = False  # it never gets unit columns, which would change its problem
-    # It can fit b long before it is done, so it takes no `tol` and ends by a rule of its own.
-    always_fits: bool = False
+    # It can fit b long before it is done, so a small residual does not end it. It takes no `tol`.
+    ends_by_own_test: bool = False
     joint: bool = False  # it finds one support for several snapshots
+    for_snapshots: bool = False  # they are its whole purpose, so an m x 1 b gives an n x 1 x
     nonnegative: bool = False  # it always behaves as others do with the option `nonnegative`
     on_signal: bool = False  # it models the signal itself, and is given no sparsity basis
     told: tuple[str, ...] = ()  # options that an experiment fills in from the truth
@@ -92,7 +93,7 @@ class SolverTraits:
     @property
     def refused_options(self) -> dict[str, str]:
         """The options of every solver that this one would ignore, each with the reason."""
-        return {"tol": "it ends by a test of its own"} if self.always_fits else {}
+        return {"tol": "it ends by a test of its own"} if self.ends_by_own_test else {}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -104,7 +104,7 @@ def _run(
         return _converged(problem, best, 0) or problem.result(best, 0, "unchanged")
     if k == 0:
         return problem.result(best, 0, "k_reached")
-    target = -1.0 if traits.always_fits else problem.target
+    target = -1.0 if traits.ends_by_own_test else problem.target
     ceiling, previous = DIVERGED * problem.length, np.inf
     visits: dict[int, tuple[int, float]] = {}  # for each support, its latest iteration and residual
     count, stop = 0, "max_iter"

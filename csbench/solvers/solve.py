@@ -74,7 +74,7 @@ def solve(
     operator = wrap(A, first=b)
     # The commonest b needs only a test for NaN, which the driver makes with the norm of b.
     if not (type(b) is np.ndarray and b.shape == operator.shape[:1] and b.dtype is REAL):
-        b = measurements(b, operator.shape)
+        b = measurements(b, operator.shape, keep_column=solver.traits.for_snapshots)
     if b.ndim == 2 and not solver.traits.joint:
         joint = ", ".join(sorted(entry.name for entry in SOLVERS if entry.traits.joint))
         raise InputError(

@@ -69,3 +69,12 @@ def test_a_sparse_column_of_a_batch_serves_as_a_start():
     A, x, b = problem(24, 40, 3)
     result = csbench.solve(A, b, 3, "htp", x0=scipy.sparse.csc_array(x[:, None]))
     assert (result.stop, result.iterations) == ("converged", 1)
+
+
+@pytest.mark.parametrize("k", [1, "auto"])
+@pytest.mark.parametrize("method", ["somp", "rank_aware", "music"])
+def test_one_snapshot_in_a_column_gives_a_column(method, k):
+    A, x, b = problem(24, 40, 1)
+    X = csbench.solve(A, b[:, None], k, method).x
+    assert X.shape == (40, 1)
+    assert error(X[:, 0], x) < 1e-9

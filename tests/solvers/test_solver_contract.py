@@ -236,7 +236,7 @@ def test_limits_on_iterations_and_residual():
 @pytest.mark.parametrize("method", SPARSE_SOLVERS)
 def test_zero_tolerance_is_harmless(method):
     A, x, b = problem_for(method, 80, 120, 4)
-    if SOLVERS[method].traits.always_fits:
+    if SOLVERS[method].traits.ends_by_own_test:
         with pytest.raises(ValueError, match="takes no `tol`: it ends by a test of its own"):
             solve(A, b, 6, method, x, tol=0)
         return

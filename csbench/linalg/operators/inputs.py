@@ -85,10 +85,13 @@ def vector(b: Any, name: str, size: int, context: str) -> Array:
     return array.reshape(size)
 
 
-def measurements(b: Any, shape: tuple[int, int]) -> Array:
-    """Finite measurements for a matrix of this shape: a vector, or m x L with L > 1."""
+def measurements(b: Any, shape: tuple[int, int], keep_column: bool = False) -> Array:
+    """Finite measurements for a matrix of this shape: a vector, or m x L.
+
+    A single column becomes a vector, unless `keep_column`.
+    """
     array = numeric(b, "b")
-    if array.ndim == 2 and len(array) == shape[0] and array.shape[1] > 1:
+    if array.ndim == 2 and len(array) == shape[0] and array.shape[1] >= (1 if keep_column else 2):
         require_finite(array, "b")
         return array
     if array.ndim == 2 and min(array.shape) > 1:

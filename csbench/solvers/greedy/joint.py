@@ -16,13 +16,15 @@ from csbench.solvers.greedy.omp import omp
 from csbench.solvers.greedy.stepwise import Stepwise
 
 
-@SOLVERS.add(SolverTraits(max_iter=1, max_iter_per_k=1, joint=True, tol_replaces_k=True))
+@SOLVERS.add(
+    SolverTraits(max_iter=1, max_iter_per_k=1, joint=True, for_snapshots=True, tol_replaces_k=True)
+)
 def somp(A: Operator, b: Array, k: int) -> Iterates:
     """Simultaneous OMP: add the column whose correlations with all residuals have most energy."""
     return omp(A, b, k)
 
 
-@SOLVERS.add(SolverTraits(max_iter=1, max_iter_per_k=1, joint=True))
+@SOLVERS.add(SolverTraits(max_iter=1, max_iter_per_k=1, joint=True, for_snapshots=True))
 def rank_aware(A: Operator, b: Array, k: int) -> Iterates:
     """Rank-aware pursuit (Davies and Eldar): add the column nearest to the span of the residuals.
 
@@ -38,7 +40,7 @@ def rank_aware(A: Operator, b: Array, k: int) -> Iterates:
     return "k_reached"
 
 
-@SOLVERS.add(SolverTraits(max_iter=2, joint=True))
+@SOLVERS.add(SolverTraits(max_iter=2, joint=True, for_snapshots=True))
 def music(A: Operator, b: Array, k: int) -> Iterates:
     """Multiple signal classification: the k columns nearest to the span of the snapshots.
 

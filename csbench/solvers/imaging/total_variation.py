@@ -35,7 +35,7 @@ NO_MEAN = "the zero frequency is not measured, so the mean is unknown; it is set
         max_iter=5000,
         needs_k=False,
         keeps_column_scale=True,
-        always_fits=True,
+        ends_by_own_test=True,
         on_signal=True,
         told=("sigma",),
     )

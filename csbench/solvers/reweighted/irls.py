@@ -18,7 +18,9 @@ SMOOTHINGS = 10.0 ** -np.arange(9)  # e, in units of the first iterate's largest
 
 
 @SOLVERS.add(
-    SolverTraits(max_iter=1000, needs_k=False, always_fits=True, setup=spectrum, memory=dense_bytes)
+    SolverTraits(
+        max_iter=1000, needs_k=False, ends_by_own_test=True, setup=spectrum, memory=dense_bytes
+    )
 )
 def irls(
     A: Operator,
