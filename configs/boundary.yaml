@@ -1,4 +1,8 @@
 # The main solvers' transitions by adaptive search, and the fastest solver in each region
+description: >-
+  Where does each solver's success rate cross 50%, and which solver is quickest below that? A search
+  places its trials where the outcome is in doubt, so it needs about a tenth of a grid's.
+
 kind: boundary
 level: 0.5
 precision: 0.005   # the half-width of the 95% interval on rho
@@ -22,7 +26,7 @@ solvers:
   - bp
 
 figures:
-  - {type: boundary, name: boundary}
+  - {type: boundary, name: boundary, title: The transitions}
   - {type: fastest, name: fastest, title: The fastest solver that succeeds}
 
 claims:

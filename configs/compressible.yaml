@@ -1,7 +1,10 @@
-# The error against k for p-compressible signals, beside the best k-term error
-#
-# Theory has the error fall like k^(1/2 - 1/p), given enough measurements for each k. So m grows
-# with k here. bpdn takes no k, and gains only through m.
+# The error against k for compressible signals, beside the best k-term error
+description: >-
+  Does the error fall like k^(1/2 - 1/p) when the i-th largest entry of x is i^(-1/p)? Theory says
+  so, given enough measurements for each k, so m = 16k here. BPDN is told no k and keeps more than k
+  entries, which is how it can beat the best k-term error.
+source: "Needell and Tropp, CoSaMP, Communications of the ACM 53(12), 2010"
+
 trials: 50
 matrix: gaussian
 signal:
@@ -19,9 +22,13 @@ solvers:
   - {name: iht, label: IHT}
   - {name: iht, step: 0.5, label: "IHT, step 1/2"}   # at these sizes a step of 1 can diverge
   - bpdn
+  - {name: cosamp, max_iter: 5, label: "CoSaMP, 5 iterations"}   # log2 k at the largest k
 
 figures:
   - name: compressible
+    title: The error for compressible signals
+    note: BPDN is told no k, and gains only through m.
+    where: {solver: [CoSaMP, IHT, "IHT, step 1/2", bpdn]}
     metric: rel_error
     x: k
     panels: signal
@@ -49,5 +56,11 @@ claims:
     near: -0.9286
   - claim: CoSaMP, IHT with step 1/2 and basis pursuit end within 20 v of x
     metric: error_over_v
+    statistic: max
     where: {solver: [CoSaMP, "IHT, step 1/2", bpdn]}
     at_most: 20
+  - claim: For a compressible x, log2 k iterations bring CoSaMP within a tenth of its final error
+    metric: rel_error
+    where: {solver: "CoSaMP, 5 iterations", k: 32}
+    over: CoSaMP
+    at_most: 1.1

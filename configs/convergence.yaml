@@ -1,7 +1,10 @@
-# The error at each iteration of CoSaMP, IHT and OMPR(l), against 2^-t |x| + 20 v
-#
-# v is the unrecoverable energy, here the norm of the noise. The theorems ask for restricted
-# isometry constants that no matrix of this size is known to have; this tests their conclusions.
+# The error at each iteration of CoSaMP, IHT and OMPR(l), against CoSaMP's bound
+description: >-
+  Do the solvers converge as fast as their theorems say? The theorems ask for restricted isometry
+  constants that no matrix of this size is known to have, so this tests their conclusions, on every
+  trial. v is the unrecoverable energy, which here is the norm of the noise.
+source: "Needell and Tropp, CoSaMP, Communications of the ACM 53(12), 2010; Nguyễn, Special Topics in Theoretical Computer Science, lecture 12, 2019"
+
 trials: 100
 trace: true
 matrix: gaussian
@@ -9,10 +12,8 @@ signal: gaussian
 noise: relative
 
 grid:
-  m: 400
-  n: 1000
-  k: 20
-  noise: [0, 0.001, 0.01]
+  - &problem {m: 400, n: 1000, k: 20, noise: [0, 0.001, 0.01]}
+  - {<<: *problem, k: 5, solvers: IHT}   # nearer to what the theorem assumes
 
 solvers:
   - {name: cosamp, label: CoSaMP}
@@ -23,31 +24,54 @@ solvers:
   - {name: htp, step: 0.5, label: "OMPR(k), step 1/2"}
 
 figures:
-  - {type: convergence, name: convergence}
-  - {type: table, name: factors, metric: contraction, beside: [bound_ratio, error_over_v], x: noise}
+  - {type: convergence, name: convergence, title: The error at each iteration, where: {k: 20}}
+  - type: table
+    name: factors
+    title: The factor by which an iteration lowers the error
+    metric: contraction
+    x: noise
 
 claims:
-  - claim: CoSaMP's error stays under 2^-t |x| + 20 v
+  - claim: CoSaMP's error stays under 2^-t ‖x‖ + 20 v
     metric: bound_ratio
+    statistic: max
     where: {solver: CoSaMP}
     at_most: 1
-  - claim: CoSaMP at least halves its error at each iteration
+  - claim: CoSaMP's error falls by a factor of 2 or more for each iteration
     metric: contraction
+    statistic: max
     where: {solver: CoSaMP}
     at_most: 0.5
-  - claim: For a sparse x, CoSaMP ends within 15 |e| of it
+  - claim: For a sparse x, CoSaMP ends within 15 ‖e‖ of it
     metric: error_over_v
+    statistic: max
     where: {solver: CoSaMP, noise: [0.001, 0.01]}
     at_most: 15
-  - claim: IHT's error falls like 2^-t
-    metric: contraction
-    where: {solver: IHT}
-    at_most: 0.5
-  - claim: IHT ends with an error of the order of v, taken as at most 20 v
-    metric: error_over_v
-    where: {solver: IHT, noise: [0.001, 0.01]}
+  - claim: CoSaMP reaches a relative precision of 1e-10 within log2(1e10) = 34 iterations
+    metric: iterations
+    statistic: max
+    where: {solver: CoSaMP, noise: 0}
+    at_most: 34
+  - &lecture
+    claim: At k = 5, IHT's error is of the order of 2^-t ‖x‖ + v, taken as 20 times CoSaMP's bound
+    metric: bound_ratio
+    statistic: max
+    where: {solver: IHT, k: 5}
     at_most: 20
+  - <<: *lecture
+    claim: At k = 20, IHT's error is of the order of 2^-t ‖x‖ + v, taken likewise
+    where: {solver: IHT, k: 20}
+    cause: &hypothesis >-
+      One trial in a hundred diverges. The theorem is not contradicted: it assumes a restricted
+      isometry constant of 0.177 at order 3k, which these matrices are far from having.
+  - claim: At k = 20, IHT ends with an error of the order of v, taken as at most 20 v
+    metric: error_over_v
+    statistic: max
+    where: {solver: IHT, k: 20, noise: [0.001, 0.01]}
+    at_most: 20
+    cause: *hypothesis
   - claim: With a short enough step, OMPR(l) never raises the residual
     metric: residual_rises
+    statistic: max
     where: {solver: [OMPR(1), "OMPR(k), step 1/2"]}
     at_most: 0

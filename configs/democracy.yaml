@@ -1,4 +1,10 @@
-# How many measurements may be lost (Davenport, Laska, Boufounos and Baraniuk 2009, Figure 1)
+# How many measurements may be lost (the democracy paper's Figure 1)
+description: >-
+  Out of M measurements, how many can be deleted at random while every trial is still recovered
+  exactly? One line is for a single random set of rows, and the other for all of 300 sets. The paper
+  names no solver, so both basis pursuit and OMP are run.
+source: "Davenport, Laska, Boufounos and Baraniuk, A simple proof that random matrices are democratic, 2009, arXiv:0911.0736"
+
 kind: democracy
 trials: 100
 subsets: 300
@@ -16,6 +22,7 @@ solvers: [bp, omp]   # the paper names none
 figures:
   - type: democracy
     name: democracy
+    title: Figure 1, for each solver
     marks:
       - {x: 90, label: "published, one set: slope 1, starts near M = 90"}
       - {x: 150, label: "published, all sets: a smaller slope, starts near M = 150"}
@@ -35,17 +42,26 @@ claims:
     measure: slope
     x: m
     at_most: 1
+    cause: The true slope tends to 1, and a line through the worst of 100 trials cannot tell it from 1.
+  - claim: With every set, the mean number lost keeps a slope below 1, taken as 0.95, from M = 240 on
+    metric: max_drop_all
+    measure: slope
+    x: m
+    where: {m: [240, 260, 280, 300, 320, 340, 360, 380]}
+    at_most: 0.95
+    cause: >-
+      A random subset of Gaussian rows is Gaussian, so the rows needed level off and the slope must
+      tend to 1.
+  # The paper cannot have used basis pursuit, as deletion.yaml shows. So its starts are OMP's to meet.
   - &onset
     <<: *slope
-    claim: For basis pursuit, the line for one set starts near M = 90
+    claim: For OMP, the line for one set starts near M = 90
     measure: onset
-    where: {solver: bp}
+    where: {solver: omp}
     near: 90
     within: 20   # one step of the grid
-  - {<<: *onset, claim: "For OMP, the line for one set starts near M = 90", where: {solver: omp}}
-  - &every
-    <<: *onset
-    claim: For basis pursuit, the line for every set starts near M = 150
+  - <<: *onset
+    claim: For OMP, the line for every set starts near M = 150
     metric: max_drop_all
     near: 150
-  - {<<: *every, claim: "For OMP, the line for every set starts near M = 150", where: {solver: omp}}
+    cause: OMP's worst case in 30,000 varies by tens of rows from one run of 100 trials to the next.

@@ -1,7 +1,9 @@
 # Lost measurements: at random, the largest, or in one burst
-#
-# A sparse signal is recovered exactly until too few measurements are left. The error of a
-# compressible one grows gently from the start.
+description: >-
+  What happens when more measurements are lost than a matrix can spare? A sparse signal is recovered
+  exactly until too few are left. The error of a compressible one grows gently from the start.
+source: "Davenport, Laska, Boufounos and Baraniuk, A simple proof that random matrices are democratic, 2009, arXiv:0911.0736"
+
 trials: 50
 matrix: {name: gaussian, normalize: false}
 signal:

@@ -1,8 +1,10 @@
 # One transition across matrix ensembles and signals, at m = 128 and n = 512
-#
-# With Fourier rows and `ones`, success does not fall steadily. A quarter of the draws hold the row
-# that measures the mean, and those go on recovering, except near 2k = m, where SP's fit on 2k
-# columns is close to singular.
+description: >-
+  How much do the matrix and the values of the nonzeros matter to subspace pursuit (SP)? With
+  Fourier rows and equal nonzeros, success does not fall steadily: the quarter of the draws that
+  hold the row of frequency zero go on recovering, except near 2k = m, where SP's fit on 2k columns
+  is close to singular.
+
 trials: 40
 matrix: [gaussian, sign, sparse, dct, hadamard, fourier]   # a Fourier row is two real measurements
 signal: [sign, gaussian, uniform, ones, complex]
@@ -16,4 +18,4 @@ solvers: [sp]
 
 figures:
   - {name: success, title: Subspace pursuit, x: k, by: matrix, panels: signal}
-  - {type: table, name: transitions, measure: transition, by: matrix, x: signal}
+  - {type: table, name: transitions, title: The 50% points, measure: transition, by: matrix, x: signal}

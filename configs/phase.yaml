@@ -1,7 +1,10 @@
-# Phase transitions of OMPR, OMP and IHT-Newton (Jain, Tewari and Dhillon 2011, Figure 1)
-#
-# Try it small first: csbench run phase.yaml --trials 10
-trials: 100
+# Phase transitions of OMPR, OMP and IHT-Newton (the OMPR paper's Figure 1)
+description: >-
+  How many nonzeros can each solver recover without noise? The success rate is mapped over the
+  undersampling m/n and the sparsity k/m, and the 50% points are set beside the paper's.
+source: "Jain, Tewari and Dhillon, Orthogonal Matching Pursuit with Replacement, NIPS 2011, arXiv:1106.2774"
+
+trials: 100        # try it small first: csbench run phase.yaml --trials 10
 matrix: gaussian   # unit columns
 signal: sign       # k entries of +1 or -1
 success: 1%        # the largest relative error that counts as recovered
@@ -21,6 +24,7 @@ solvers:
 figures:
   - type: phase
     name: phase
+    title: Phase diagrams and transitions
     x: delta
     # The 50% points, read from the paper's plots. Its grid makes them good to about 0.05.
     published: &figure1
@@ -33,7 +37,20 @@ figures:
       - where: {solver: IHT-Newton}
         x: *deltas
         y: [0.150, 0.244, 0.250, 0.263, 0.338, 0.350, 0.350, 0.417, 0.444]
-  - {type: table, name: transitions, measure: transition, x: delta, published: *figure1}
+  - type: phase
+    name: figure1
+    title: Figure 1, as the paper lays it out
+    panels: solver
+    columns: 3
+    x: delta
+    published: *figure1
+  - type: table
+    name: transitions
+    title: The 50% points
+    measure: transition
+    x: delta
+    published: *figure1
+    intervals: false
 
 claims:
   - claim: The 50% curves are those of Figure 1

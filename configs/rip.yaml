@@ -1,7 +1,10 @@
-# Restricted isometry constants and coherence against m, for A, [I A] and A without some rows
-#
-# Order 2 is exact. Beyond the limit for enumeration the constants are lower bounds: one above a
-# threshold rules a guarantee out, and one below it proves nothing.
+# Restricted isometry constants and coherence against m
+description: >-
+  How many rows do the solvers' guarantees ask for? Constants of order 2 are exact. Those of order 8
+  are lower bounds: one above a threshold rules a guarantee out, and one below it proves nothing. [I
+  A] is the matrix of the democracy theorem.
+source: "Davenport, Laska, Boufounos and Baraniuk, A simple proof that random matrices are democratic, 2009, arXiv:0911.0736"
+
 kind: rip
 trials: 10
 matrix: {name: gaussian, normalize: false}
@@ -23,4 +26,4 @@ figures:
       - {y: 0.3333, label: "HTP: 1/3 at order 2s"}
       - {y: 0.1768, label: "IHT: 0.177 at order 3s"}
       - {y: 0.1, label: "CoSaMP: 0.1 at order 4s"}
-  - {name: coherence, metric: coherence, x: m, log: xy, where: {k: 2}}
+  - {name: coherence, title: The largest cosine between two columns, metric: coherence, x: m, log: xy, where: {k: 2}}

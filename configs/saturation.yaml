@@ -1,6 +1,9 @@
 # Saturated measurements: kept at the clipping level, or rejected
-#
-# The measurements have a standard deviation of 1/sqrt(200) = 0.071.
+description: >-
+  When an instrument clips its largest readings, is it better to keep them or to throw them away?
+  The measurements have a standard deviation of 0.071.
+source: "Davenport, Laska, Boufounos and Baraniuk, A simple proof that random matrices are democratic, 2009, arXiv:0911.0736"
+
 trials: 50
 matrix: {name: gaussian, normalize: false}
 signal: {name: gaussian, norm: 1}
@@ -17,7 +20,7 @@ grid:
 solvers: [bpdn, cosamp]
 
 figures:
-  - {name: saturation, metric: rel_error, x: saturation, by: saturation_mode, log: y}
+  - {name: saturation, title: The error against the clipping level, metric: rel_error, x: saturation, by: saturation_mode, log: y}
 
 claims:
   - claim: With a tenth to a quarter of the measurements saturated, rejecting them beats keeping them

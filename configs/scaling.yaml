@@ -1,6 +1,9 @@
 # CoSaMP's time against n, with a subsampled Fourier matrix and with a dense one
-#
-# m = n/16 and k = m/32 throughout. Over these sizes, n log^2 n has an exponent of 1.19.
+description: >-
+  Does CoSaMP recover a signal in time of the order of n log² n when the matrix is a fast transform?
+  Over these sizes that rate has an exponent of 1.19. Run it on an idle machine.
+source: "Needell and Tropp, CoSaMP, Communications of the ACM 53(12), 2010"
+
 trials: 8
 trials_per_matrix: 8
 signal: gaussian
@@ -20,13 +23,20 @@ solvers: [{name: cosamp, label: CoSaMP}]
 
 figures:
   - name: scaling
-    title: CoSaMP
+    title: CoSaMP's time against n
     metric: seconds
-    beside: seconds_per_iteration
     x: n
     by: matrix
     log: xy
     fit: exponent
+    guides: [{label: n log² n, power: 1, log_power: 2, where: {matrix: fourier}}]
+  - name: products
+    title: CoSaMP's products with the Fourier matrix and its adjoint
+    metric: products
+    x: n
+    log: x
+    ylim: [0, null]
+    where: {matrix: fourier}
 
 claims:
   - claim: With a subsampled Fourier matrix, CoSaMP's time grows no faster than n log^2 n
@@ -35,3 +45,9 @@ claims:
     x: n
     where: {matrix: fourier}
     at_most: 1.19
+  - claim: The number of products with the matrix does not grow with n, taken as an exponent under 0.1
+    metric: products
+    measure: exponent
+    x: n
+    where: {matrix: fourier}
+    at_most: 0.1

@@ -1,4 +1,9 @@
-# Success rate and time against k for every solver, at m = 200 and n = 1000
+# Success rate and time against k for the classical solvers, at m = 200 and n = 1000
+description: >-
+  How do the greedy and thresholding solvers compare on one problem, and do they agree with theory
+  and with the values that the cr-sparse project publishes? For the solvers of today, see the
+  leaderboard.
+
 trials: 50
 matrix: gaussian
 signal: gaussian
@@ -13,32 +18,36 @@ solvers:
   - romp
   - stomp
   - ompr
-  - {name: ompr_hash, search: hamming}
+  - {name: ompr_hash, search: hamming, label: Hamming scan}
   - htp
   - iht
   - niht
   - cosamp
   - sp
-  - {name: two_stage, add_fraction: 2}
+  - {name: two_stage, add_fraction: 2, label: two-stage CoSaMP}
   - ist
+  - {name: ist, false_alarm: 0.0734, label: "IST, tuned"}   # Maleki and Donoho's rate for m/n = 0.2
   - amp
   - bp       # without noise, bpdn is the same problem
   - oracle
 
 figures:
-  - name: pursuits
-    title: Solvers that refit by least squares
+  - &panels
+    name: greedy
+    title: Solvers whose support only grows
     x: k
     beside: seconds
     log: y
-    where: {solver: [omp, romp, stomp, ompr, ompr_hash, htp, cosamp, sp, two_stage]}
-  - name: thresholding
-    title: Thresholding, basis pursuit and the oracle
-    x: k
-    beside: seconds
-    log: y
-    where: {solver: [iht, niht, ist, amp, bp, oracle]}
-  - {type: table, name: transitions, measure: transition}
+    where: {solver: [omp, romp, stomp, oracle]}
+  - <<: *panels
+    name: pursuits
+    title: Solvers that exchange columns and fit by least squares
+    where: {solver: [ompr, Hamming scan, htp, cosamp, sp, two-stage CoSaMP]}
+  - <<: *panels
+    name: thresholding
+    title: Thresholding and basis pursuit
+    where: {solver: [iht, niht, ist, amp, bp]}
+  - {type: table, name: transitions, title: The 50% points, measure: transition}
 
 claims:
   - claim: Basis pursuit follows the Donoho-Tanner curve
@@ -56,3 +65,8 @@ claims:
     where: {solver: cosamp}
     near: 0.3045
     within: 0.025
+  - claim: IST's default false-alarm rate recovers as much as Maleki and Donoho's tuned one
+    measure: transition
+    where: {solver: ist}
+    minus: IST, tuned
+    at_least: -0.02

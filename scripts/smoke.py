@@ -16,8 +16,10 @@ from csbench.results.folder import Results
 
 # What to replace, besides the number of trials, in the configs that are large for other reasons.
 # Values are replaced wherever they stand, so that figures and claims keep naming the grid's.
+SMALL_LSH = {500_000: 5000, 900_000: 7000, 100_000: 1000, 0.001: 0.1, 20: 12, 18: 10}
 SMALLER: dict[str, dict[Any, Any]] = {
-    "lsh": {500_000: 5000, 900_000: 9000, 100_000: 1000, 0.001: 0.1, 20: 12},
+    "lsh": SMALL_LSH,
+    "lsh-time": SMALL_LSH,
     "lsh-recovery": {10_000: 1000, 30_000: 1500, 100_000: 2000, 500_000: 3000, 1_000_000: 4000},
     "scaling": {1048576: 16384, 65536: 8192, 9: 3, 5: 2},
     "democracy": {300: 3},
@@ -25,8 +27,12 @@ SMALLER: dict[str, dict[Any, Any]] = {
     "boundary": {400: 60},
     "rip": {2048: 40, 1024: 48},
     "compressible": {2048: 600},
+    "deletion": {2048: 320},
+    "mri": {256: 32, 128: 16, 3025: 200, 5481: 400},
+    "leaderboard": {100: 80, 256: 96},
+    "blocks": {1200: 360},
 }
-TRIALS = {"boundary": 20, "lsh": 1, "ensembles": 1, "phase": 1, "solvers": 1}
+TRIALS = {"boundary": 20, "democracy": 2, "rip": 2, "convergence": 2}  # and 1 for the others
 
 
 def replaced(value: Any, table: dict[Any, Any]) -> Any:
@@ -42,7 +48,7 @@ def main() -> None:
         for name, path in bundled_configs().items():
             config = replaced(open_document(path).data, SMALLER.get(name, {})) | {"name": name}
             # At this size a second worker would only repeat the imports and the compiling.
-            frame = csbench.run(config, out, jobs=1, trials=TRIALS.get(name, 2), progress=False)
+            frame = csbench.run(config, out, jobs=1, trials=TRIALS.get(name, 1), progress=False)
             if not (frame["status"] == "ok").all():
                 sys.exit(f"{name}: {frame.loc[frame['status'] != 'ok', 'message'].iloc[0]}")
             results = Results.open(Path(out) / name)

@@ -1,8 +1,7 @@
-"""The manual, the stored reference results and the layering."""
+"""The stored reference results, and the layering of the packages."""
 
 import ast
 import re
-import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -12,8 +11,6 @@ import pytest
 
 import csbench
 from csbench.config.bundled import bundled_configs
-from csbench.config.model import Config, Grid
-from csbench.config.views import Claim, FigureSpec
 from csbench.results.folder import Results
 from csbench.results.provenance import read_provenance
 from csbench.runner.replay import replay
@@ -21,44 +18,6 @@ from csbench.runner.run import Options, Run
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "results" / "reference"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"^```(python|yaml|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-
-
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
-)
-def test_the_examples_run(project, page):
-    names, ran = {}, 0
-    for language, code in BLOCK.findall(page.read_text()):
-        if file := re.match(r"# (\S+\.(?:yaml|py))\n", code):
-            project.write(file[1], code)
-        elif language == "python":
-            exec(code, names)
-            ran += 1
-        elif language == "sh":
-            for line in re.findall(r"^csbench (.*)", code, re.MULTILINE):
-                project.cli(*shlex.split(line, comments=True))
-                ran += 1
-    assert ran
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
-        assert (page.parent / target).exists(), target
-
-
-def test_the_reference_pages_name_every_key_column_and_metric():
-    def words(name):
-        return set(re.findall(r"`(\w+)", (ROOT / "docs/reference" / name).read_text()))
-
-    keys = {key for model in (Config, Grid, FigureSpec, Claim) for key in model.model_fields}
-    assert keys <= words("config.md")
-    folders = [Results.open(folder.parent) for folder in REFERENCE.glob("*/config.yaml")]
-    metrics = {name for results in folders for name in results.experiment.vocabulary.metrics}
-    columns = {name for results in folders for name in results.store.schema.names}
-    assert metrics | columns <= words("results.md")
 
 
 @pytest.mark.parametrize("name", bundled_configs())

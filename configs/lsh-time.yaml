@@ -1,0 +1,74 @@
+# The time of OMPR-Hash at up to 900,000 columns (the OMPR paper's Figure 3)
+description: >-
+  How much time do the hash tables save, and after how many solves has building them paid off? The
+  problems are those of the paper's Figure 3 (c). Run it on an idle machine with about 10 GB of
+  memory.
+source: "Jain, Tewari and Dhillon, Orthogonal Matching Pursuit with Replacement, NIPS 2011, arXiv:1106.2774"
+
+trials: 8
+trials_per_matrix: 8
+matrix: {name: gaussian, dtype: float32}
+signal: sign
+jobs: 1   # clean timings
+
+grid:
+  - &sizes
+    n: &ns {start: 500_000, stop: 900_000, step: 100_000}
+    delta: 0.001
+    rho: 0.1
+    solver_rho: 0.9   # inferred
+    solvers: [OMPR, &blas "OMPR, BLAS scan", IHT-Newton(1/2), OMPR-Hash, Hamming scan]
+  - {<<: *sizes, n: 500_000, solvers: IHT-Newton}
+
+solvers:
+  - {name: ompr, label: OMPR}
+  - {name: ompr, screen: false, label: *blas}   # as in the paper
+  - {name: htp, step: 0.5, label: IHT-Newton(1/2)}
+  - {name: htp, label: IHT-Newton}
+  - {name: ompr_hash, search: tables, bits: 20, label: OMPR-Hash}
+  - {name: ompr_hash, search: hamming, label: Hamming scan}
+
+figures:
+  - name: figure3c
+    title: Figure 3 (c)
+    note: The published times are from another machine.
+    metric: seconds
+    x: n
+    log: y
+    where: {solver: [*blas, IHT-Newton(1/2), OMPR-Hash]}
+    published_panel: true
+    published:
+      - {where: {solver: OMPR-Hash}, x: *ns, y: [2.7, 2.8, 4.2, 9.1, 7.0]}
+      - {where: {solver: *blas}, x: *ns, y: [12.6, 20.1, 37.5, 73.7, 72.2]}
+      - {where: {solver: IHT-Newton(1/2)}, x: *ns, y: [4.1, 5.9, 10.6, 21.2, 14.2]}
+  - type: table
+    name: smallest
+    title: Time, residual and index at n = 500,000
+    metric: seconds
+    beside: [residual, setup_seconds, index_bytes]
+    where: {n: 500_000}
+    intervals: false
+  - type: table
+    name: payback
+    title: Solves that pay for the index, against OMPR with its screened scan
+    payback: OMPR
+    x: n
+    where: {solver: [OMPR-Hash, Hamming scan]}
+
+claims:
+  - claim: OMPR-Hash is faster than OMPR with a BLAS scan by at least the paper's least factor, 4.7
+    figure: figure3c
+    metric: seconds
+    where: {solver: *blas}
+    over: OMPR-Hash
+    at_least: 4.7
+  - claim: OMPR-Hash is faster than IHT-Newton(1/2)
+    figure: figure3c
+    metric: seconds
+    where: {solver: OMPR-Hash}
+    better_than: IHT-Newton(1/2)
+  - claim: At these sizes IHT-Newton with step 1 goes astray, and ends behind step 1/2
+    figure: smallest
+    metric: residual
+    where: {solver: IHT-Newton(1/2), n: 500_000}
+    better_than: IHT-Newton

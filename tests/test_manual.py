@@ -1,0 +1,76 @@
+"""The manual: its examples run, its links lead somewhere, and it keeps up with the code."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import generate_docs
+import pytest
+
+import csbench
+from csbench.config.model import Config, Grid
+from csbench.config.views import Claim, FigureSpec
+from csbench.results.folder import Results
+
+ROOT = Path(__file__).parents[1]
+REFERENCE = ROOT / "results" / "reference"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```(python|yaml|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+FUNCTIONS = [name for name in csbench.__all__ if name.islower()]
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
+)
+def test_the_examples_run(project, page):
+    names, ran = {}, 0
+    for language, code in BLOCK.findall(page.read_text()):
+        if file := re.match(r"# (\S+\.(?:yaml|py))\n", code):
+            project.write(file[1], code)
+        elif language == "python":
+            exec(code, names)
+            ran += 1
+        elif language == "sh":
+            for line in re.findall(r"^csbench (.*)", code, re.MULTILINE):
+                project.cli(*shlex.split(line, comments=True))
+                ran += 1
+    assert ran
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_reference_pages_name_every_key_column_and_metric():
+    def words(name):
+        return set(re.findall(r"`(\w+)", (ROOT / "docs/reference" / name).read_text()))
+
+    assert {*Config.model_fields, *Grid.model_fields} <= words("config.md")
+    assert {*FigureSpec.model_fields, *Claim.model_fields} <= words("figures.md") | words(
+        "claims.md"
+    )
+    folders = [Results.open(folder.parent) for folder in REFERENCE.glob("*/config.yaml")]
+    metrics = {name for results in folders for name in results.experiment.vocabulary.metrics}
+    columns = {name for results in folders for name in results.store.schema.names}
+    assert metrics | columns <= words("results.md")
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_the_docstring_example_runs(project, name):
+    (example,) = doctest.DocTestFinder().find(getattr(csbench, name), name, globs={})
+    failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
+    assert attempted and not failed
+
+
+def test_the_api_page_has_every_public_name():
+    page = (ROOT / "docs/reference/api.md").read_text()
+    assert set(re.findall(r"auto\w+:: (\w+)", page)) == set(csbench.__all__)
+
+
+@pytest.mark.parametrize("name", generate_docs.PAGES)
+def test_the_generated_pages_are_current(name):
+    stored = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    assert stored == generate_docs.page_text(name), "run scripts/generate_docs.py"
