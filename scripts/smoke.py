@@ -1,4 +1,7 @@
-"""Run, plot, check and report every bundled config at a small size, in a temporary folder."""
+"""Run, plot, check and report every bundled config at a small size, in a temporary folder.
+
+Names on the command line choose some of the configs.
+"""
 
 import sys
 import tempfile
@@ -16,13 +19,12 @@ from csbench.results.folder import Results
 
 # What to replace, besides the number of trials, in the configs that are large for other reasons.
 # Values are replaced wherever they stand, so that figures and claims keep naming the grid's.
-SMALL_LSH = {500_000: 5000, 900_000: 7000, 100_000: 1000, 0.001: 0.1, 20: 12, 18: 10}
+SMALL_LSH = {500_000: 5000, 900_000: 9000, 100_000: 1000, 0.001: 0.1, 20: 12, 18: 10}
 SMALLER: dict[str, dict[Any, Any]] = {
     "lsh": SMALL_LSH,
     "lsh-time": SMALL_LSH,
     "lsh-recovery": {10_000: 1000, 30_000: 1500, 100_000: 2000, 500_000: 3000, 1_000_000: 4000},
     "scaling": {1048576: 16384, 65536: 8192, 9: 3, 5: 2},
-    "democracy": {300: 3},
     "image": {256: 64},
     "boundary": {400: 60},
     "rip": {2048: 40, 1024: 48},
@@ -32,7 +34,7 @@ SMALLER: dict[str, dict[Any, Any]] = {
     "leaderboard": {100: 80, 256: 96},
     "blocks": {1200: 360},
 }
-TRIALS = {"boundary": 20, "democracy": 2, "rip": 2, "convergence": 2}  # and 1 for the others
+KEYS = {"boundary": {"trials": 20}, "democracy": {"trials": 2, "subsets": 3}, "rip": {"trials": 2}}
 
 
 def replaced(value: Any, table: dict[Any, Any]) -> Any:
@@ -46,9 +48,12 @@ def replaced(value: Any, table: dict[Any, Any]) -> Any:
 def main() -> None:
     with tempfile.TemporaryDirectory() as out:
         for name, path in bundled_configs().items():
-            config = replaced(open_document(path).data, SMALLER.get(name, {})) | {"name": name}
+            if sys.argv[1:] and name not in sys.argv[1:]:
+                continue
+            config = replaced(open_document(path).data, SMALLER.get(name, {}))
+            config |= {"name": name, "trials": 1} | KEYS.get(name, {})
             # At this size a second worker would only repeat the imports and the compiling.
-            frame = csbench.run(config, out, jobs=1, trials=TRIALS.get(name, 1), progress=False)
+            frame = csbench.run(config, out, jobs=1, progress=False)
             if not (frame["status"] == "ok").all():
                 sys.exit(f"{name}: {frame.loc[frame['status'] != 'ok', 'message'].iloc[0]}")
             results = Results.open(Path(out) / name)
@@ -57,7 +62,7 @@ def main() -> None:
             if not any(file.suffix == ".png" for file in files):
                 sys.exit(f"{name}: no figure was drawn")
             print(f"{name}: {len(frame)} trials, {len(files)} files, {len(check(study))} claims")
-        print(f"report of {name}: {len(report([results])):,} characters")
+        print(f"report of {results.folder.name}: {len(report([results])):,} characters")
 
 
 if __name__ == "__main__":

@@ -12,54 +12,54 @@ SUPPORT_FOUND = 0.75  # a solver that finds this share of the support is held ba
 
 
 def search_table(
-    probes: list[TransitionSearch],
+    searches: list[TransitionSearch],
     planned: pd.DataFrame,
     trials: pd.DataFrame,
     success: float | str,
 ) -> pd.DataFrame:
     """`estimate`, `low` and `high` are of the `quantity`: rho in a search over k, or else m."""
-    axes = planned.loc[[probe.largest.key for probe in probes]].reset_index(drop=True)
+    axes = planned.loc[[search.largest.key for search in searches]].reset_index(drop=True)
     found = pd.DataFrame(
-        [outcome(probe) | {"advice": _advice(probe, trials, success)} for probe in probes]
+        [outcome(search) | {"advice": _advice(search, trials, success)} for search in searches]
     )
     over_m = found["quantity"] == "m"
     axes["m"] = axes["m"].astype("Int64").mask(over_m, np.ceil(found["estimate"]).astype("Int64"))
     axes["delta"] = axes["delta"].mask(over_m)
     axes["k"] = axes["k"].astype("Int64").where(over_m)
     axes = axes.drop(columns=["rho", "solver_k", "solver_rho"])
-    return pd.concat([axes, found], axis=1).assign(probe=probes)
+    return pd.concat([axes, found], axis=1).assign(search=searches)
 
 
-def outcome(probe: TransitionSearch, confidence: float = 0.95) -> dict[str, Any]:
+def outcome(search: TransitionSearch, confidence: float = 0.95) -> dict[str, Any]:
     """One search's estimate and interval, and why it ended."""
-    search = probe.search
-    answer = search.answer(confidence)
+    state = search.state
+    answer = state.answer(confidence)
     sizes = (answer.estimate, max(answer.low, 0), answer.high)
-    estimate, low, high = sizes if probe.over_m else map(probe.rho, sizes)
+    estimate, low, high = sizes if search.over_m else map(search.rho, sizes)
     misfit = answer.status == "curve does not fit"
     return {
         "estimate": estimate,
         "low": low,
         "high": high,
-        "quantity": "m" if probe.over_m else "rho",
-        "level": search.level,
-        "status": answer.status if misfit else search.status or "unfinished",
-        "trials": search.trials.total(),
+        "quantity": "m" if search.over_m else "rho",
+        "level": state.level,
+        "status": answer.status if misfit else state.status or "unfinished",
+        "trials": state.trials.total(),
     }
 
 
-def _advice(probe: TransitionSearch, trials: pd.DataFrame, success: float | str) -> str:
+def _advice(search: TransitionSearch, trials: pd.DataFrame, success: float | str) -> str:
     """What to change, if the easiest problem fails only because noise leaves too large an error."""
-    search = probe.search
-    if not probe.largest.cell.noise_model or not math.isnan(search.answer().estimate):
+    state = search.state
+    if not search.largest.cell.noise_model or not math.isnan(state.answer().estimate):
         return ""
-    name, easiest = ("m", search.highest) if probe.over_m else ("k", search.lowest)
-    ids = [trial.id for trial in probe.trials if getattr(trial.series.cell, name) == easiest]
+    name, easiest = ("m", state.highest) if search.over_m else ("k", state.lowest)
+    ids = [trial.id for trial in search.trials if getattr(trial.series.cell, name) == easiest]
     rows = trials[trials["id"].isin(ids) & (trials["status"] == "ok")]
     if rows.empty or rows["support_recall"].median() < SUPPORT_FOUND:
         return ""
     failures = rows[rows["success"] == 0]
-    if len(failures) <= (1 - search.level) * len(rows) or success == "support":
+    if len(failures) <= (1 - state.level) * len(rows) or success == "support":
         return ""
     error = failures["rel_error"].median()
     return (

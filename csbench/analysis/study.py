@@ -50,7 +50,7 @@ class Study:
         trials = pd.concat([axes.iloc[position].reset_index(drop=True), stored], axis=1)
         trials, searches = with_metrics(trials, config), None
         if isinstance(results.plan, BoundaryPlan):
-            searches = search_table(results.plan.probes, planned, trials, config.success)
+            searches = search_table(results.plan.searches, planned, trials, config.success)
         return cls(
             config,
             vocabulary,

@@ -92,7 +92,7 @@ def _fit(
 
 
 def _found(study: Study, search: pd.Series, confidence: float) -> dict[str, Any]:
-    found = search if confidence == 0.95 else outcome(search["probe"], confidence)
+    found = search if confidence == 0.95 else outcome(search["search"], confidence)
     note = "" if found["status"] == "converged" else found["status"]
     return {name: found[name] for name in [*ENDS, "trials"]} | {
         "failed": 0,

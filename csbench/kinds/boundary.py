@@ -33,7 +33,7 @@ class TransitionSearch:
         lowest, highest = (
             (max(cell.k, (cell.drop or 0) + 1), cell.m) if self.over_m else (1, cell.k)
         )
-        self.search = Search(
+        self.state = Search(
             lowest,
             highest,
             self.over_m,
@@ -49,24 +49,24 @@ class TransitionSearch:
 
     def advance(self, known: StoredErrors) -> None:
         """Go on for as long as the outcomes of a whole batch are stored."""
-        while count := len(self.search.batch):
+        while count := len(self.state.batch):
             errors = [known.get(trial.id) for trial in self.trials[-count:]]
             found = [error for error in errors if error is not None]
             if len(found) < count:
                 return
             if any(map(math.isnan, found)):
-                self.search.batch, self.search.status = [], "skipped"
+                self.state.batch, self.state.status = [], "skipped"
             else:
-                self.search.record([error <= self.threshold for error in found])
+                self.state.record([error <= self.threshold for error in found])
                 self._ask()
 
     def survey(self, count: int) -> list[Trial]:
         """Once a search over k has ended, trials at round values of rho below the transition."""
-        search = self.search
-        if not count or self.over_m or search.status in (None, "skipped", "below range"):
+        state = self.state
+        if not count or self.over_m or state.status in (None, "skipped", "below range"):
             return []
-        fit = search.fit()
-        limit = min(fit.estimate, search.highest) if fit else search.highest
+        fit = state.fit()
+        limit = min(fit.estimate, state.highest) if fit else state.highest
         sizes = [k for k in survey_sizes(self.largest.cell.m) if k <= limit]
         return [Trial(self._at(k), number) for k in sizes for number in range(count)]
 
@@ -78,7 +78,7 @@ class TransitionSearch:
         return self._series[size]
 
     def _ask(self) -> None:
-        for size in self.search.batch:
+        for size in self.state.batch:
             self.trials.append(Trial(self._at(size), len(self.trials)))
 
 
@@ -97,18 +97,18 @@ class BoundaryPlan(Plan):
             cause = "must be 1 in a boundary search, whose interval needs independent trials"
             raise InputError(cause, ("trials_per_matrix",))
         points, self._survey = experiment.points, config.survey
-        self.probes = [
+        self.searches = [
             TransitionSearch(experiment, point, solver)
             for point in points
             for solver in point.solvers
         ]
-        super().__init__((probe.largest for probe in self.probes), config.trials)
+        super().__init__((search.largest for search in self.searches), config.trials)
 
     def wanted(self, known: StoredErrors) -> Iterator[list[Trial]]:
         jobs: defaultdict[tuple[str, int], dict[str, Trial]] = defaultdict(dict)
-        for probe in self.probes:
-            probe.advance(known)
-            for trial in probe.trials + probe.survey(self._survey):
+        for search in self.searches:
+            search.advance(known)
+            for trial in search.trials + search.survey(self._survey):
                 self.series.setdefault(trial.series.key, trial.series)
                 jobs[trial.series.cell.matrix_key, trial.number][trial.id] = trial
         return (list(job.values()) for job in jobs.values())

@@ -121,7 +121,13 @@ def test_a_search_is_the_same_on_any_workers_and_resumes(project):
     found = boundary(project)
     htp, oracle = found.loc["htp"], found.loc["oracle"]
     assert (htp["m"], htp["n"], htp["status"]) == (50, 100, "converged")
-    assert htp["low"] < htp["estimate"] < htp["high"] <= htp["low"] + 0.04
+    # The search ends by a plain logistic fit. The reported interval also allows for a curve that
+    # levels off, and so is wider.
+    results = Results.open("results/a")
+    results.read()
+    plain = results.plan.searches[0].state.fit()
+    assert (plain.high - plain.low) / 50 <= 0.04
+    assert htp["low"] < htp["estimate"] < htp["high"] <= htp["low"] + 0.06
     assert oracle["status"] == "above range" and np.isnan(oracle["estimate"])
     k = round(50 * htp["estimate"])
     grid = {

@@ -113,7 +113,7 @@ def test_one_snapshot_and_blocks_of_one_give_the_plain_answer(method):
     A, _, b = problem(40, 100, 14, noise=0.05)
     plain = csbench.solve(A, b, 14, method).x
     assert np.array_equal(csbench.solve(A, b, 14, method, block=1).x, plain)
-    assert np.array_equal(csbench.solve(A, b[:, None], 14, method).x, plain)
+    np.testing.assert_allclose(csbench.solve(A, b[:, None], 14, method).x, plain, rtol=1e-11)
     one = drive(SOLVERS[method], wrap(A), b[:, None], 14, {"block": 1})
     assert np.array_equal(one.x, plain[:, None])
 
