@@ -146,7 +146,9 @@ def _run(
         return replace(result, stop="converged")  # b misses the range of A only by its own rounding
     if problem.centered and stop == "optimal":
         fitted = max(best.residual_norm, problem.allowed)
-        return replace(result, stop="offset") if result.residual_norm > OFFSET * fitted else result
+        # `sigma` is a promise about the caller's residual. The centred one may meet it only nearly.
+        most = max(own["sigma"], fitted) * (1 + 1e-6) if own.get("sigma") else OFFSET * fitted
+        return replace(result, stop="offset") if result.residual_norm > most else result
     return result
 
 

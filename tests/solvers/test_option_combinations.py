@@ -78,3 +78,9 @@ def test_one_snapshot_in_a_column_gives_a_column(method, k):
     X = csbench.solve(A, b[:, None], k, method).x
     assert X.shape == (40, 1)
     assert error(X[:, 0], x) < 1e-9
+
+
+def test_a_centred_answer_beyond_sigma_is_not_called_optimal():
+    A = np.random.default_rng(0).integers(0, 2, (40, 80)).astype(float)
+    result = csbench.solve(A, A[:, :3].sum(axis=1), method="bpdn", sigma=1.0, center=True)
+    assert result.residual_norm > 1.01 and result.stop == "offset"
