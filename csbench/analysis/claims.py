@@ -63,7 +63,8 @@ def judge(study: Study, claim: Claim, titled: bool = False) -> Finding:
         worst = telling.iloc[0]
         measured = _measured(claim, worst) + _tally(cells, worst, keys, words)
         measured += "" if complete else "; some trials are missing"
-    shown = cells[[*keys, *SHOWN]].astype(object).replace([np.inf, -np.inf], np.nan)
+    shown = cells[[*keys, *SHOWN]].astype(object)
+    shown = shown.mask(shown.isin([np.inf, -np.inf]))
     return Finding(
         study.config.name,
         claim.claim,

@@ -2,6 +2,7 @@
 
 import _thread
 import pickle
+import signal as signals
 import threading
 import tracemalloc
 from unittest import mock
@@ -171,7 +172,10 @@ def test_bad_input_is_named(arguments, message):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
-def test_ctrl_c_leaves_the_rest_unsolved_and_no_thread_behind(jobs):
+def test_ctrl_c_leaves_the_rest_unsolved_and_no_thread_behind(jobs, request):
+    # A shell starts a background job with this signal ignored.
+    before = signals.signal(signals.SIGINT, signals.default_int_handler)
+    request.addfinalizer(lambda: signals.signal(signals.SIGINT, before))
     A, _, B = batch_problem()
     B = np.broadcast_to(B[:, :1], (20, 10**6))
     with (
