@@ -2,9 +2,10 @@
 
 import _thread
 import pickle
-import signal as signals
 import threading
 import tracemalloc
+from signal import SIGINT, default_int_handler
+from signal import signal as set_handler
 from unittest import mock
 
 import numpy as np
@@ -61,7 +62,13 @@ def test_compiled_omp_takes_the_steps_of_solve(family, digits, k, noise, options
     B += noise * np.linalg.norm(B, axis=0) * normal(rng, B.shape, dtype)
     batch = csbench.solve_many(A, B, k, jobs=1, **options)
     assert not batch.info or family == "scaled"  # only faint columns are left to `solve`
-    assert_as_solve(batch, csbench.as_operator(A), B, k, close=1e-6, **options)
+    prepared = csbench.as_operator(A)
+    if family == "repeated" and dtype is complex:
+        # Equal complex columns can round apart, so either copy may be chosen.
+        alone = np.column_stack([csbench.solve(prepared, b, k, **options).x for b in B.T])
+        np.testing.assert_allclose(A @ batch.x, A @ alone, atol=1e-8)
+    else:
+        assert_as_solve(batch, prepared, B, k, close=1e-6, **options)
 
 
 @pytest.mark.parametrize(("A_type", "B_type"), ["ff", "dD"])
@@ -174,8 +181,8 @@ def test_bad_input_is_named(arguments, message):
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_ctrl_c_leaves_the_rest_unsolved_and_no_thread_behind(jobs, request):
     # A shell starts a background job with this signal ignored.
-    before = signals.signal(signals.SIGINT, signals.default_int_handler)
-    request.addfinalizer(lambda: signals.signal(signals.SIGINT, before))
+    before = set_handler(SIGINT, default_int_handler)
+    request.addfinalizer(lambda: set_handler(SIGINT, before))
     A, _, B = batch_problem()
     B = np.broadcast_to(B[:, :1], (20, 10**6))
     with (

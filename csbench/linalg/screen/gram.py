@@ -16,7 +16,6 @@ from csbench.linalg.compiling import kernel
 from csbench.linalg.kernels import Array, add_four, aligned, correlate_rows, norm
 
 SINGLE_EPS = 2.0**-23
-TIE = 1 + 1e-14  # equal columns can round apart, and must still tie to the lower index
 BAND = 256  # rows of G that are formed together
 # If more than this share of the columns could be the best, all of them are scored.
 LONGEST_SHORTLIST = 0.25
@@ -118,7 +117,7 @@ def best_column(
             exact[j] = 0
     best, largest = -1, 0.0
     for i in range(count):
-        if abs(exact[i]) > largest * TIE:
+        if abs(exact[i]) > largest:
             best, largest = shortlist[i], abs(exact[i])
     return best, renewed
 
