@@ -22,8 +22,8 @@ solvers:
 
 figures:
   - {name: success, title: Recovery of blocks of 4, x: k, panels: n}
-  - {type: phase, name: phase, where: {solver: [bp, block BP]}}
-  - {type: table, name: transitions, measure: transition, x: delta}
+  - {type: phase, name: phase, title: Plain and block basis pursuit, where: {solver: [bp, block BP]}}
+  - {type: table, name: transitions, title: The 50% points, measure: transition, x: delta}
 
 claims:
   - claim: Basis pursuit on blocks follows the transition of the sum of the blocks' norms

@@ -24,6 +24,6 @@ solvers:
   - {name: min_norm, label: minimum norm}
 
 figures:
-  - {name: psnr, metric: psnr, x: delta, beside: [ssim]}
-  - {type: images, name: pictures}
-  - {type: table, name: psnr-table, metric: psnr, x: delta}
+  - {name: psnr, title: Quality against sampling, metric: psnr, x: delta, beside: [ssim]}
+  - {type: images, name: pictures, title: The recovered pictures}
+  - {type: table, name: psnr-table, title: PSNR in dB, metric: psnr, x: delta}

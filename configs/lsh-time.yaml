@@ -67,8 +67,9 @@ claims:
     metric: seconds
     where: {solver: OMPR-Hash}
     better_than: IHT-Newton(1/2)
-  - claim: At these sizes IHT-Newton with step 1 goes astray, and ends behind step 1/2
+  - claim: At these sizes IHT-Newton with step 1 diverges, taken as ending at twice step 1/2's residual
     figure: smallest
     metric: residual
-    where: {solver: IHT-Newton(1/2), n: 500_000}
-    better_than: IHT-Newton
+    where: {solver: IHT-Newton, n: 500_000}
+    over: IHT-Newton(1/2)
+    at_least: 2

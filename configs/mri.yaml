@@ -33,7 +33,7 @@ solvers:
   - {name: tv, accuracy: 1e-3, label: total variation}   # works on the pixels, not in the basis
 
 figures:
-  - {type: images, name: radial-lines, where: {signal: phantom 256}}
-  - {type: images, name: masks, where: {signal: phantom 128, delta: 0.2}}
-  - {name: psnr, metric: psnr, x: delta, where: {signal: phantom 128}}
-  - {name: ssim, metric: ssim, x: delta, where: {signal: phantom 128}}
+  - {type: images, name: radial-lines, title: The phantom from 12 and 22 radial lines, where: {signal: phantom 256}}
+  - {type: images, name: masks, title: Four masks that each keep a fifth of the samples, where: {signal: phantom 128, delta: 0.2}}
+  - {name: psnr, title: PSNR against sampling, metric: psnr, x: delta, where: {signal: phantom 128}}
+  - {name: ssim, title: SSIM against sampling, metric: ssim, x: delta, where: {signal: phantom 128}}

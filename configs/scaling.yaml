@@ -45,9 +45,15 @@ claims:
     x: n
     where: {matrix: fourier}
     at_most: 1.19
+    cause: >-
+      The time for each product grows like n log n, but the number of products grows faster than
+      log n over these sizes.
   - claim: The number of products with the matrix does not grow with n, taken as an exponent under 0.1
     metric: products
     measure: exponent
     x: n
     where: {matrix: fourier}
     at_most: 0.1
+    cause: >-
+      The iterations rise from two to four, and the smallest sizes fit so few columns that they take
+      fewer products for each; the count levels off near 140.

@@ -136,7 +136,9 @@ def set_ticks(axes: Axes, side: str, study: Study, values: pd.Series, log: bool 
         whole = bool((finite % 1 == 0).all())
         letters = len(style.plain_tick(float(f"{finite[-1]:.2g}"))) if side == "x" else 2
         most = int(np.clip(room / (0.062 * letters + 0.07), 2, 8))
-        axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1))
+        fewest = 1 + (finite[0] < finite[-1])  # one tick alone gives no scale
+        locator = MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=fewest)
+        axis.set_major_locator(locator)
         if whole:
             axis.set_major_formatter(FuncFormatter(style.plain_tick))
     if np.isinf(values.to_numpy(float, na_value=np.nan)).any():
