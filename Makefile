@@ -25,7 +25,7 @@ $(VENV)/has-%: pyproject.toml constraints.txt | $(BIN)/python
 demo: $(VENV)/has-core
 	$(BIN)/csbench run configs/phase.yaml --trials 10
 	$(BIN)/csbench plot results/phase
-	@echo "The figure is results/phase/figures/phase.png"
+	@echo "The figure is results/phase/figures/figure1.png"
 
 # `make test TESTS=tests/files` runs only those.
 PYTEST := pytest -q -n auto --maxprocesses 4 --dist worksteal $(TESTS)
