@@ -22,7 +22,7 @@ solvers:
 
 figures:
   - {name: success, title: Recovery of blocks of 4, x: k, panels: n}
-  - {type: phase, name: phase, title: Plain and block basis pursuit, where: {solver: [bp, block BP]}}
+  - {type: phase, name: phase, title: Plain and block basis pursuit, columns: 3, where: {solver: [bp, block BP]}}
   - {type: table, name: transitions, title: The 50% points, measure: transition, x: delta}
 
 claims:

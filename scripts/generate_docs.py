@@ -68,9 +68,10 @@ def catalog() -> Iterator[str]:
 
 def running_time(name: str) -> str:
     runs = read_provenance(REFERENCE / name)["runs"]
-    seconds, workers = sum(run["seconds"] for run in runs), runs[-1]["workers"]
+    seconds = sum(run.get("seconds", 0) for run in runs)  # an interrupted run records none
+    workers = runs[-1].get("workers", 1)
     time = f"{seconds / 60:.0f} minutes" if seconds >= 90 else f"{seconds:.0f} seconds"
-    return f"{time} on {'one core' if workers == 1 else f'{workers} cores'}"
+    return f"{time} with {'one worker' if workers == 1 else f'{workers} workers'}"
 
 
 def gallery() -> Iterator[str]:
@@ -79,7 +80,8 @@ def gallery() -> Iterator[str]:
         "Every bundled config, with the question that it asks and its first picture. "
         "`csbench init NAME` writes a config into the current folder, to run or to change. "
         "The running times are those of `make paper`, on the machine of the "
-        "[benchmarks](reference/benchmarks.md)."
+        "[benchmarks](reference/benchmarks.md). Configs that report no times shared it with other "
+        "work, and may take half as long on an idle one."
     )
     for name, path in bundled_configs().items():
         config = read_config(path)[1]

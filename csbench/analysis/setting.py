@@ -77,7 +77,10 @@ def _models(study: Study, rows: pd.DataFrame) -> str:
 
 def _listed(names: list[str], plural: str) -> str:
     distinct = list(dict.fromkeys(names))
-    return " or ".join(distinct) if len(distinct) <= 2 else f"{len(distinct)} {plural}"
+    if len(distinct) > 2:
+        return f"{len(distinct)} {plural}"
+    role = distinct[0].partition(": ")[0] + ": "  # such as "matrix: ", which is said once
+    return " or ".join([distinct[0], *(name.removeprefix(role) for name in distinct[1:])])
 
 
 def _trials(study: Study, rows: pd.DataFrame) -> str:

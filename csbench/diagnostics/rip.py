@@ -34,7 +34,7 @@ def rip_constant(
 ) -> RipConstant:
     """The restricted isometry constant of order k, or a lower bound on it.
 
-    It is the least d with (1 - d)|x|^2 <= |Ax|^2 <= (1 + d)|x|^2 for all x with k nonzeros.
+    It is the least d with (1 - d)‖x‖² ≤ ‖Ax‖² ≤ (1 + d)‖x‖² for all x with k nonzeros.
 
     Parameters
     ----------
