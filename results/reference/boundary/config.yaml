@@ -3,6 +3,8 @@ kind: boundary
 seed: 0
 trials: 4000
 success: 0.01
+description: Where does each solver's success rate cross 50%, and which solver is quickest below that?
+  A search places its trials where the outcome is in doubt, so it needs about a tenth of a grid's.
 level: 0.5
 precision: 0.005
 survey: 7
@@ -20,7 +22,7 @@ solvers:
 - {name: amp, label: amp, max_iter: 1000}
 - {name: bp, label: bp}
 figures:
-- {type: boundary, name: boundary}
+- {type: boundary, name: boundary, title: The transitions}
 - {type: fastest, name: fastest, title: The fastest solver that succeeds}
 claims:
 - claim: Basis pursuit follows the Donoho-Tanner curve

@@ -3,6 +3,11 @@ kind: recovery
 seed: 0
 trials: 50
 success: 0.01
+description: What happens when more measurements are lost than a matrix can spare? A sparse signal
+  is recovered exactly until too few are left. The error of a compressible one grows gently from the
+  start.
+source: Davenport, Laska, Boufounos and Baraniuk, A simple proof that random matrices are democratic,
+  2009, arXiv:0911.0736
 matrix:
 - {name: gaussian, label: gaussian, normalize: false}
 signal:

@@ -3,6 +3,10 @@ kind: recovery
 seed: 0
 trials: 40
 success: 0.01
+description: 'How much do the matrix and the values of the nonzeros matter to subspace pursuit (SP)?
+  With Fourier rows and equal nonzeros, success does not fall steadily: the quarter of the draws that
+  hold the row of frequency zero go on recovering, except near 2k = m, where SP''s fit on 2k columns
+  is close to singular.'
 matrix:
 - {name: gaussian, label: gaussian}
 - {name: sign, label: sign}
@@ -20,7 +24,7 @@ solvers:
 - {name: sp, label: sp}
 figures:
 - {name: success, title: Subspace pursuit, x: k, by: matrix, panels: signal}
-- {type: table, name: transitions, measure: transition, by: matrix, x: signal}
+- {type: table, name: transitions, title: The 50% points, measure: transition, by: matrix, x: signal}
 grid:
 - m: 128
   n: 512

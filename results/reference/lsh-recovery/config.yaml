@@ -3,6 +3,10 @@ kind: recovery
 seed: 0
 trials: 40
 success: 0.01
+description: Does a search that is sublinear in n still find the signal? The paper compares only residuals,
+  so this experiment takes a sparsity at which exact OMPR succeeds. The random control scores as many
+  columns as the tables return.
+source: Jain, Tewari and Dhillon, Orthogonal Matching Pursuit with Replacement, NIPS 2011, arXiv:1106.2774
 trials_per_matrix: 40
 matrix:
 - {name: gaussian, label: gaussian, dtype: float32}
@@ -12,39 +16,42 @@ jobs: 1
 solvers:
 - {name: ompr, label: OMPR}
 - {name: ompr, label: 'OMPR, BLAS scan', screen: false}
-- {name: ompr_hash, label: hash tables}
-- {name: ompr_hash, label: 'hash tables, no first scan', start: index}
+- {name: ompr_hash, label: OMPR-Hash}
+- {name: ompr_hash, label: 'OMPR-Hash, no first scan', start: index}
 - {name: ompr_hash, label: Hamming scan, search: hamming}
-- {name: ompr_hash, label: 'Hamming, no first scan', search: hamming, start: index}
+- {name: ompr_hash, label: 'Hamming scan, no first scan', search: hamming, start: index}
 - {name: ompr_hash, label: random control, search: random}
 figures:
-- {name: success, x: n, log: x}
-- {name: time, metric: seconds, x: n, log: xy, fit: exponent}
+- name: success
+  title: Recovery against n
+  x: n
+  log: x
+  where:
+    solver: [OMPR, OMPR-Hash, 'OMPR-Hash, no first scan', Hamming scan, 'Hamming scan, no first scan',
+      random control]
+- {name: time, title: Time against n, metric: seconds, x: n, log: xy, fit: exponent}
 - name: columns
+  title: The columns that a search scores
   metric: columns_scored
   x: n
   log: xy
   fit: exponent
   where:
-    solver: [hash tables, Hamming scan]
-- {type: table, name: success-table, x: n}
-- type: table
-  name: payback
-  payback: OMPR
-  x: n
-  where:
-    solver: [Hamming scan, 'Hamming, no first scan']
+    solver: [OMPR-Hash, Hamming scan]
+- {type: table, name: success-table, title: Success rates, x: n, intervals: false}
 claims:
 - claim: OMPR-Hash takes time sublinear in n
   metric: seconds
   measure: exponent
   x: n
-  where: {solver: 'hash tables, no first scan'}
+  where: {solver: 'OMPR-Hash, no first scan'}
   at_most: 1
 - claim: OMPR-Hash recovers about as often as OMPR
-  where: {solver: hash tables}
+  where: {solver: OMPR-Hash}
   minus: OMPR
   at_least: -0.2
+  cause: The best column is nearly orthogonal to the residual, so the chance that the tables return
+    it falls quickly as the keys grow with n.
 - claim: The Hamming scan recovers about as often as OMPR
   where: {solver: Hamming scan}
   minus: OMPR

@@ -3,6 +3,10 @@ kind: recovery
 seed: 0
 trials: 50
 success: 0.01
+description: When an instrument clips its largest readings, is it better to keep them or to throw
+  them away? The measurements have a standard deviation of 0.071.
+source: Davenport, Laska, Boufounos and Baraniuk, A simple proof that random matrices are democratic,
+  2009, arXiv:0911.0736
 matrix:
 - {name: gaussian, label: gaussian, normalize: false}
 signal:
@@ -12,7 +16,8 @@ solvers:
 - {name: bpdn, label: bpdn}
 - {name: cosamp, label: cosamp}
 figures:
-- {name: saturation, metric: rel_error, x: saturation, by: saturation_mode, log: y}
+- {name: saturation, title: The error against the clipping level, metric: rel_error, x: saturation,
+  by: saturation_mode, log: y}
 claims:
 - claim: With a tenth to a quarter of the measurements saturated, rejecting them beats keeping them
   metric: rel_error
