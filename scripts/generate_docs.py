@@ -3,10 +3,13 @@
 A test fails if the pages in docs/ differ from what this script gives.
 """
 
+import html
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
+
+from PIL import Image
 
 from csbench.config.bundled import bundled_configs, headline
 from csbench.config.model import read_config
@@ -19,6 +22,7 @@ from csbench.solvers import SOLVERS
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "results" / "reference"
+PIXELS_PER_INCH = 110  # shows a figure at about the size at which it would be printed
 NOTICE = "<!-- Written by scripts/generate_docs.py. Edit that script, not this page. -->"
 
 
@@ -40,7 +44,7 @@ def registry_section(title: str, registry: Registry[Any]) -> Iterator[str]:
     """A table of the entries, and one of their options in which each option stands once."""
     takers: dict[Option, list[str]] = {}
     rows = []
-    for entry in registry:
+    for entry in sorted(registry, key=lambda entry: entry.name):
         also = "".join(f" Also called `{alias}`." for alias in entry.aliases)
         rows.append([f"`{entry.name}`", plain(entry.summary) + also])
         for option in registry.options(entry):
@@ -90,7 +94,10 @@ def gallery() -> Iterator[str]:
         picture = min(pictures, key=lambda p: p.stem != config.figures[0].name)
         yield f"## {name}"
         yield f"**{plain(headline(path))}.** {plain(config.description or '')}"
-        yield f"![{plain(headline(path))}](../{picture.relative_to(ROOT).as_posix()})"
+        with Image.open(picture) as image:
+            width = round(PIXELS_PER_INCH * image.width / image.info["dpi"][0])
+        source = picture.relative_to(ROOT).as_posix()
+        yield f'<img src="../{source}" width="{width}" alt="{html.escape(headline(path))}">'
         yield f"[{path.name}](../configs/{path.name}) runs in {running_time(name)}."
 
 

@@ -69,7 +69,7 @@ class Study:
             warn("%s lacks %d of its trials; `csbench run` adds them", name, self.missing)
         periods = self.trials["_period"][self.trials["trial"] >= self.trials["_period"]]
         if len(periods):
-            message = "%s repeats its problems, and intervals count each once: %d in some cells"
+            message = "%s repeats its problems, so an interval may rest on only %d distinct"
             warn(message, name, periods.min())
 
     @cached_property
