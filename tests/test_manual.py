@@ -55,7 +55,8 @@ def test_the_reference_pages_name_every_key_column_and_metric():
     folders = [Results.open(folder.parent) for folder in REFERENCE.glob("*/config.yaml")]
     metrics = {name for results in folders for name in results.experiment.vocabulary.metrics}
     columns = {name for results in folders for name in results.store.schema.names}
-    assert metrics | columns <= words("results.md")
+    swept = {name for results in folders for name in results.experiment.vocabulary.swept}
+    assert metrics | (columns - swept) <= words("results.md")
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

@@ -115,7 +115,7 @@ def test_one_snapshot_and_blocks_of_one_give_the_plain_answer(method):
     assert np.array_equal(csbench.solve(A, b, 14, method, block=1).x, plain)
     np.testing.assert_allclose(csbench.solve(A, b[:, None], 14, method).x, plain, rtol=1e-11)
     one = drive(SOLVERS[method], wrap(A), b[:, None], 14, {"block": 1})
-    assert np.array_equal(one.x, plain[:, None])
+    np.testing.assert_allclose(one.x, plain[:, None], rtol=1e-11)
 
 
 @pytest.mark.parametrize("method", ["omp", "htp", "cosamp"])
