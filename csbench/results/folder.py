@@ -117,7 +117,9 @@ class Results:
             text = table[name].type != pa.float64()
             values = pa.array([one.columns[name] for one in series])
             values = values.cast(pa.string() if text else pa.float64()).take(position)
-            merged = pc.coalesce(values, table[name].cast(values.type))
+            # In one piece each: pyarrow 16 turns nulls into zeros if the pieces differ in length.
+            stored = table[name].cast(values.type).combine_chunks()
+            merged = pc.coalesce(values.combine_chunks(), stored)
             table = _with(table, name, merged.dictionary_encode() if text else merged)
         return _completed(table)
 

@@ -35,6 +35,7 @@ def test_the_starter_runs_plots_resumes_and_replays_alike_on_any_workers(project
     project.cli(*run, "--jobs", 1)
     rows = project.rows("starter")
     assert set(rows["status"]) == {"ok"} and rows["worst_entry"].notna().all()
+    assert rows["width"].isna().equals(rows["solver"] == "omp")
     assert ": 0 trials run, 32 already stored\n" in project.cli(*run).stdout
     assert project.cli("plot", "starter.yaml").stdout.count(".png") >= 2
     for trial in rows.drop_duplicates("solver")["id"]:
